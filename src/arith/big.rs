@@ -7,9 +7,9 @@ use super::prime_field::inverse_mod;
 use super::ring::Ring;
 use super::word_divisor::WordDivisor;
 use crate::error::{Step, Stop};
-use rug::Integer;
 use rug::integer::Order;
 use rug::ops::{Pow, RemRounding};
+use rug::{Assign, Integer};
 
 pub struct Big {
     base: Integer,
@@ -19,13 +19,17 @@ pub struct Big {
 
 impl Big {
     fn shrink(&self, mut n: Integer) -> Integer {
+        self.shrink_in_place(&mut n);
+        n
+    }
+
+    fn shrink_in_place(&self, n: &mut Integer) {
         if n.cmp_abs(&self.modulus).is_ge() {
             if self.modulus.as_limbs().len() > 8 {
                 crate::watch::checkpoint();
             }
-            n %= &self.modulus;
+            *n %= &self.modulus;
         }
-        n
     }
 }
 
@@ -109,10 +113,28 @@ impl Ring for Big {
         Ok(())
     }
 
-    /// Adds the multiple of the modulus that makes the division exact.
-    fn divide(&self, mut a: Integer, (divisor, multiplier): &(WordDivisor, u64)) -> Integer {
-        a += &self.modulus * divisor.product(divisor.remainder(&a), *multiplier);
-        divisor.exact_quotient(a)
+    /// Adds a multiple of the modulus that makes the division exact. Of those it guesses the one that also reduces.
+    fn divide(&self, a: &mut Integer, (divisor, multiplier): &(WordDivisor, u64)) {
+        let ((top, exponent), (bottom, length)) = (a.to_f64_exp(), self.modulus.to_f64_exp());
+        let wraps = if exponent >= length { top / bottom * (1u64 << (exponent - length).min(60)) as f64 } else { 0.0 };
+        *a += &self.modulus * divisor.nearest(divisor.product(divisor.remainder(a), *multiplier), -wraps as i64);
+        divisor.divide_exactly(a);
+        self.shrink_in_place(a);
+    }
+
+    fn dot_into<'a>(&self, out: &mut Integer, pairs: impl Iterator<Item = (&'a Integer, &'a Integer)>) {
+        out.assign(0);
+        pairs.for_each(|(a, b)| *out += a * b);
+    }
+
+    fn decrease(&self, a: &mut Integer, by: &Integer) {
+        *a -= by;
+        self.shrink_in_place(a);
+    }
+
+    fn increase(&self, a: &mut Integer, by: &Integer) {
+        *a += by;
+        self.shrink_in_place(a);
     }
 
     fn shift_up(&self, a: &Integer, k: i64) -> Integer {

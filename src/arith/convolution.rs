@@ -91,7 +91,7 @@ fn prime(index: usize) -> u64 {
 }
 
 /// Whether the transforms have a vector unit to run on. The crate picks AVX2 or AVX-512 IFMA itself.
-fn has_vector_unit() -> bool {
+pub fn has_vector_unit() -> bool {
     #[cfg(target_arch = "x86_64")]
     return std::arch::is_x86_feature_detected!("avx2");
     #[cfg(not(target_arch = "x86_64"))]

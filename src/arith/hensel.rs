@@ -3,6 +3,7 @@
 use super::ball::{Poly, Scalar, least_precision};
 use super::{Field, Polynomials, Quotients, Ring, Scalars};
 use crate::error::{Step, Stop};
+use std::slice::from_ref;
 
 /// One step towards a square root, and the valuation of 1/v that it met.
 pub struct NewtonStep<R: Ring> {
@@ -27,6 +28,28 @@ impl<R: Ring> Field<R> {
             }
             known = reached;
             u = self.poly_add(&u, &self.div_mod(&residual, &cofactor, &u)?).iter().map(|c| self.centre(c)).collect();
+        }
+    }
+
+    /// The root beside x of the integral polynomial `a`, in Z_p[x]/u, where its derivative must be a unit.
+    ///
+    /// If a vanishes at θ modulo p^n, then the root equals θ modulo p^n.
+    pub fn lift_root(&self, a: &[Scalar<R>], u: &[Scalar<R>]) -> Step<Poly<R>> {
+        let (mut root, mut known, slope) = (self.remainder(&self.monomial(1), u), 0, self.derivative(a));
+        loop {
+            let at_root = |a: &[Scalar<R>]| {
+                let horner = |sum: Poly<R>, c| self.reduced(self.plus(self.poly_mul(&sum, &root), from_ref(c)), u);
+                a.iter().rev().fold(Vec::new(), horner)
+            };
+            let (residual, inverse) = (at_root(a), self.inverse_mod(&at_root(&slope), u)?);
+            let reached = self.gauss_valuation(&residual);
+            if reached < 1 || self.gauss_valuation(&inverse) < 0 {
+                return Err(Stop::Imprecise);
+            } else if reached <= known || reached >= least_precision(&residual) {
+                return Ok(self.blur_all(&root, reached));
+            }
+            known = reached;
+            root = self.minus(root, &self.mul_mod(&residual, &inverse, u)).iter().map(|c| self.centre(c)).collect();
         }
     }
 

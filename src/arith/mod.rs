@@ -4,6 +4,7 @@ pub mod algebra_log;
 pub mod attempt;
 pub mod ball;
 pub mod big;
+pub mod burst;
 pub mod convolution;
 pub mod coprime;
 mod elimination;
@@ -21,6 +22,9 @@ pub mod quotient;
 pub mod random;
 pub mod ring;
 pub mod scalars;
+mod short;
+mod spectra;
+pub mod splitting;
 mod word_divisor;
 
 pub use ball::Field;

@@ -233,8 +233,8 @@ impl<const L: usize> Ring for Montgomery<L> {
     }
 
     #[inline]
-    fn divide(&self, a: [u64; L], by: &[u64; L]) -> [u64; L] {
-        self.mul(&a, by)
+    fn divide(&self, a: &mut [u64; L], by: &[u64; L]) {
+        *a = self.mul(a, by);
     }
 
     #[inline]

@@ -35,7 +35,7 @@ pub trait Ring: Sized + Send + Sync + 'static {
     fn invert(&self, a: &Self::Residue) -> Step<Self::Residue>;
     /// For positive integers prime to the base.
     fn reciprocals(&self, divisors: &[u64], out: &mut Vec<Self::Reciprocal>) -> Step<()>;
-    fn divide(&self, a: Self::Residue, by: &Self::Reciprocal) -> Self::Residue;
+    fn divide(&self, a: &mut Self::Residue, by: &Self::Reciprocal);
 
     /// a·b^k, for 0 ≤ k < digits.
     fn shift_up(&self, a: &Self::Residue, k: i64) -> Self::Residue;
@@ -55,6 +55,27 @@ pub trait Ring: Sized + Send + Sync + 'static {
         let mut sum = self.empty_sum();
         pairs.for_each(|(a, b)| self.accumulate(&mut sum, a, b));
         self.finish(sum)
+    }
+
+    /// [`Ring::dot`], in the memory of `out`. It may leave the reduction to [`Ring::divide`] or [`Ring::mul`], one of
+    /// which must follow.
+    #[inline(always)]
+    fn dot_into<'a>(
+        &self,
+        out: &mut Self::Residue,
+        pairs: impl Iterator<Item = (&'a Self::Residue, &'a Self::Residue)>,
+    ) {
+        *out = self.dot(pairs);
+    }
+
+    #[inline(always)]
+    fn decrease(&self, a: &mut Self::Residue, by: &Self::Residue) {
+        *a = self.sub(a, by);
+    }
+
+    #[inline(always)]
+    fn increase(&self, a: &mut Self::Residue, by: &Self::Residue) {
+        *a = self.add(a, by);
     }
 
     /// The inverses of units, for one inversion and three products each.
@@ -140,9 +161,15 @@ mod tests {
             let removed = ring.strip(&mut unit, ring.digits() - 1);
             assert_eq!(ring.lift(&ring.shift_up(&unit, removed)), *a);
             assert!(removed == ring.digits() - 1 || !ring.lift(&unit).is_divisible(&p));
-            let mut reciprocals = Vec::new();
-            ring.reciprocals(&[11, 1_000_000_007], &mut reciprocals).unwrap();
-            assert_eq!(ring.lift(&ring.divide(x, &reciprocals[1])) * 1_000_000_007 % &m, *a);
+            let (divisors, mut reciprocals) = ([1, 11, 1_000_000_007, (1 << 61) - 1], Vec::new());
+            ring.reciprocals(&divisors, &mut reciprocals).unwrap();
+            for factor in [1i64, -1, 3, -77, 1 << 49, -1 << 62].map(Integer::from).iter().chain(&values) {
+                for (reciprocal, divisor) in reciprocals.iter().zip(divisors) {
+                    ring.dot_into(&mut unit, [(&x, &ring.reduce(factor))].into_iter());
+                    ring.divide(&mut unit, reciprocal);
+                    assert_eq!(ring.lift(&unit) * divisor % &m, (a.clone() * factor).rem_euc(&m));
+                }
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use gmp_mpfr_sys::gmp::limb_t;
 use rug::Integer;
+use rug::integer::MiniInteger;
 use rug::ops::RemRounding;
 
 /// The limbs taken at once. With the two halves of what is carried, that is ten products below 2^124.
@@ -54,10 +55,17 @@ impl WordDivisor {
         if a.is_negative() && size != 0 { self.n - size } else { size }
     }
 
-    pub fn exact_quotient(&self, a: Integer) -> Integer {
+    /// The integer of a class modulo n that is nearest to a goal. Both the goal and n are below 2^62.
+    pub fn nearest(&self, class: u64, goal: i64) -> i64 {
+        let n = self.n as i64;
+        let above = (class as i64 - goal).rem_euclid(n);
+        goal + if 2 * above > n { above - n } else { above }
+    }
+
+    pub fn divide_exactly(&self, a: &mut Integer) {
         match u32::try_from(self.n) {
-            Ok(n) => a.div_exact_u(n),
-            Err(_) => a.div_exact(&self.n.into()),
+            Ok(n) => a.div_exact_u_mut(n),
+            Err(_) => a.div_exact_mut(&MiniInteger::from(self.n).borrow()),
         }
     }
 }
@@ -74,7 +82,9 @@ mod tests {
                 for a in [full.clone(), -full.clone(), full.clone() / 1_000_003, -full * n] {
                     let divisor = WordDivisor::new(n, words);
                     assert_eq!(divisor.remainder(&a), a.clone().rem_euc(n), "{a} modulo {n}");
-                    assert_eq!(divisor.exact_quotient(a.clone() * n), a);
+                    let mut multiple = a.clone() * n;
+                    divisor.divide_exactly(&mut multiple);
+                    assert_eq!(multiple, a);
                 }
             }
         }

@@ -13,9 +13,11 @@ use std::sync::Arc;
 pub struct Base<R: Ring> {
     pub piece: BallPiece<R>,
     /// 1/v modulo u.
-    inverse: Poly<R>,
+    pub inverse: Poly<R>,
     /// Its valuation, which is 0 unless R meets a Weierstrass disc.
     pub inverse_valuation: i64,
+    /// Whether u has no repeated root modulo p.
+    pub is_separable: bool,
     expansions: Cache<usize, Arc<Branch<R>>>,
 }
 
@@ -28,10 +30,14 @@ pub struct Branch<R: Ring> {
     pub moments: Poly<R>,
 }
 
-/// Draws before settling for rational points, which divisors meet more often, and then for Weierstrass discs.
+/// Draws before settling for rational points, which divisors meet more often, then for points that share a disc,
+/// and then for Weierstrass discs.
 const DRAWS_FOR_NO_POINTS: u64 = 12;
+const DRAWS_FOR_NO_REPEATS: u64 = 30;
 const DRAWS_FOR_NO_WEIERSTRASS: u64 = 60;
 const DRAWS: u64 = 2000;
+/// At many digits u is cut to about this many bits, which makes products with it cheap and leaves it generic.
+const SHORT_BITS: u32 = 10;
 
 /// A factor of degree g, prime to its cofactor, of v² − f modulo p.
 fn factor_of_degree(k: &PrimeField, norm: &[u64], f: &[u64], g: usize, draw: u64) -> Step<Option<Vec<u64>>> {
@@ -44,6 +50,9 @@ fn factor_of_degree(k: &PrimeField, norm: &[u64], f: &[u64], g: usize, draw: u64
             continue;
         }
         let part = k.part_dividing(norm, &radical)?;
+        if draw < DRAWS_FOR_NO_REPEATS && part.len() > radical.len() {
+            continue;
+        }
         for total in (part.len() - 1..=g).rev() {
             if by_degree[total].is_none() {
                 by_degree[total] = by_degree[total + 1 - part.len()].as_ref().map(|smaller| k.poly_mul(smaller, &part));
@@ -65,12 +74,28 @@ impl<R: Ring> Base<R> {
             let Some(factor) = factor_of_degree(&residues, &norm, &f, g, draw)? else { continue };
             let v = k.lift_digits(&v);
             let u = k.lift_factor(&k.poly_sub(&k.poly_mul(&v, &v), model.f), &factor)?;
-            let v = k.remainder(&v, &u);
-            let inverse = k.inverse_mod(&v, &u)?;
-            let inverse_valuation = k.gauss_valuation(&inverse).min(0);
-            return Ok(Base { piece: Piece { u, v }, inverse, inverse_valuation, expansions: Cache::default() });
+            let is_separable = residues.coprime(&factor, &residues.derivative(&factor))?;
+            let base = Base::on(k, Piece { v: k.remainder(&v, &u), u }, is_separable)?;
+            return if R::IS_FIXED_WIDTH { Ok(base) } else { base.shortened(model, seed) };
         }
         Err(Stop::Imprecise)
+    }
+
+    pub fn on(k: &Field<R>, piece: BallPiece<R>, is_separable: bool) -> Step<Self> {
+        let inverse = k.inverse_mod(&piece.v, &piece.u)?;
+        let inverse_valuation = k.gauss_valuation(&inverse).min(0);
+        Ok(Base { piece, inverse, inverse_valuation, is_separable, expansions: Cache::default() })
+    }
+
+    /// A base beside this one whose u is short. Later seeds keep more of it, in case the input is as short.
+    fn shortened(self, model: &Model<R>, seed: u64) -> Step<Self> {
+        let (k, Piece { u, v }) = (model.k, &self.piece);
+        let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + self.branch_loss() + seed as i64;
+        let short = k.rounded(u, depth).and_then(|u| {
+            let v = k.sharpen_sqrt(model.f, &u, &k.blur_all(v, depth))?;
+            Base::on(k, Piece { u, v }, self.is_separable)
+        });
+        if matches!(short, Err(Stop::Imprecise)) { Ok(self) } else { short }
     }
 
     /// By Newton's iteration.

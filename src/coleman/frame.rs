@@ -7,6 +7,7 @@ use super::chord::Model;
 use super::ladder::{Goal, Ladder};
 use super::settle::Tolerance;
 use super::start::{Moved, Mover, Route, groups};
+use super::tiny::Plan;
 use crate::arith::attempt::Attempt;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::ring::{digits_in_words, fixed_width, product_cost};
@@ -121,13 +122,12 @@ impl Outlook {
         let anomaly = valuation(&order, &p.into());
         // Chords lose digits where they degenerate modulo p, about once in p steps.
         let degeneracy = ((10.0 + 8.0 * (g as f64).ln() + 0.7 * g as f64) * 1.6 / (p as f64).log2()) as i64;
-        let nearness = Goal { order: &order, loss: 0, digits }.closeness(p, g);
-        Ok(Outlook { guard: 1 + 2 * anomaly + degeneracy + 3 * (nearness - 1), order, anomaly })
+        Ok(Outlook { guard: 1 + 2 * anomaly + degeneracy + Plan::guess(p, g, digits).guard(p, digits), order, anomaly })
     }
 
     fn afford(p: u64, g: usize, working: i64) -> Result<()> {
+        let rungs = (g as i64 + Plan::guess(p, g, working).closeness) as f64 * (p as f64).log2();
         let (g, bits) = (g as f64, working as f64 * (p as f64).log2());
-        let rungs = (g + (working as f64).powf(2.0 / 3.0) / 3.0) * (p as f64).log2();
         let bytes = (8.0 * g * g + 16.0 * g * rungs + 200.0) * (bits / 8.0 + 64.0);
         crate::watch::afford("the ladder", bytes, rungs * (4.0 * g + 30.0) * g * g * product_cost(bits))
     }
@@ -170,14 +170,12 @@ impl<'a, R: Ring> Frame<'a, R> {
     pub fn ladders<'p>(
         &self,
         divisor: &[Moved<R>],
-        denominators: impl Iterator<Item = &'p Poly<R>>,
+        denominators: impl Iterator<Item = &'p Poly<R>> + Clone,
     ) -> Step<Vec<Ladder<R>>> {
         let (model, k) = (self.space.model(), &self.space.k);
-        let mut loss = self.base.branch_loss();
-        for a in denominators {
-            loss = loss.max(self.base.pole_loss(k, a)?);
-        }
-        let goal = Goal { order: &self.outlook.order, loss, digits: self.attempt.target + self.outlook.anomaly };
+        let digits = self.attempt.target + self.outlook.anomaly;
+        let goal =
+            Goal { order: &self.outlook.order, tiny: Plan::new(&model, &self.base, denominators, digits)?, digits };
         let tolerance = Tolerance { slack: (k.digits() - self.attempt.target) / 3 };
         let route = Route {
             degree: None,

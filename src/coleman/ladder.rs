@@ -12,7 +12,7 @@ use super::base::Base;
 use super::chord::{Chord, Model};
 use super::settle::Slip;
 use super::start::{Route, Start};
-use super::tiny::Tiny;
+use super::tiny::{Plan, Tiny};
 use crate::arith::ball::{INFINITE, Poly, Scalar};
 use crate::arith::{Field, Polynomials, Random, Ring, Scalars};
 use crate::cohomology::basis::rhos;
@@ -33,17 +33,8 @@ pub struct Ladder<R: Ring> {
 pub struct Goal<'a> {
     /// #J(F_p).
     pub order: &'a Integer,
-    /// See [`Tiny::new`].
-    pub loss: i64,
+    pub tiny: Plan,
     pub digits: i64,
-}
-
-impl Goal<'_> {
-    /// The closeness to R at which further rungs cost more than the terms of the tiny integral that they save.
-    pub fn closeness(&self, p: u64, g: usize) -> i64 {
-        let chord_over_tiny = (60.0 + 6.0 * g as f64 + 300.0 / (g * g) as f64) * (p as f64).log2() / 8.0;
-        2 * self.loss + (((self.digits * self.digits) as f64 / chord_over_tiny).cbrt() as i64).max(1)
-    }
 }
 
 enum Climb<R: Ring> {
@@ -57,14 +48,14 @@ const CLIMBS: usize = 8;
 impl<R: Ring> Ladder<R> {
     pub fn climb(route: &Route<R>, base: &Base<R>, start: Start<R>, goal: &Goal) -> Step<Self> {
         let k = route.model.k;
-        let wanted = goal.closeness(k.prime(), route.model.genus());
+        let wanted = goal.tiny.closeness;
         let mut multiplier = k.ring.base().clone().pow(wanted as u32 - 1) * goal.order;
         for _ in 0..CLIMBS {
             match climb_to(route, base, &start.end, &multiplier, wanted)? {
                 Climb::Retry(other) => multiplier = other,
                 Climb::Arrived { multiplier, end, rungs, slips } => {
                     let share = k.inverse(&k.big_integer(&multiplier))?;
-                    let tiny = Tiny::new(&route.model, base, &end, goal.loss, goal.digits - k.order(&share))?;
+                    let tiny = Tiny::new(&route.model, base, &end, goal.tiny, goal.digits - k.order(&share))?;
                     return Ok(Ladder { start, rungs, slips, tiny, share });
                 }
             }

@@ -28,6 +28,11 @@ def test_regulators_of_elliptic_curves_of_every_kodaira_type(command):
     assert {kind for row in rows for kind in row[2].split()} == kinds
 
 
+def test_heights_equal_paris_at_many_digits(command):
+    rows = gp("", "many_digits.gp")
+    assert len(rows) == 3 and disagreements(command, rows) == []
+
+
 def test_local_heights_equal_the_references(command):
     first, end = map(int, os.environ.get("PADICHEIGHT_SEEDS", "0..40").split(".."))
     rows = gp(f"first_seed = {first}; last_seed = {end - 1};", "oracle.gp", "random.gp")

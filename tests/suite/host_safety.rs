@@ -73,7 +73,7 @@ fn products_of_sizes_are_refused_before_any_work_and_the_cap_can_be_set() {
     let curve = Curve::parse(CURVE).unwrap();
     let reciprocity = options(&[("method", "reciprocity")], 1_000_003, 10);
     assert!(matches!(compute(&curve, "local", &DIVISORS, &reciprocity), Err(Error::Limit(_))));
-    let capped = compute(&curve, "local", &DIVISORS, &options(&[("max-memory", "1")], 11, 1000)).unwrap_err();
+    let capped = compute(&curve, "local", &DIVISORS, &options(&[("max-memory", "1")], 11, 10_000)).unwrap_err();
     assert!(capped.to_string().contains("--max-memory"), "{capped}");
 }
 

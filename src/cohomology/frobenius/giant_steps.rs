@@ -38,15 +38,19 @@ pub fn footprint(p: u64, d: f64, digits: f64) -> f64 {
     (d * d + 1.0) * (baby_steps(p) as f64 * (9.0 + watch::threads() as f64) + 2.0 * digits)
 }
 
-/// later·earlier, where `later(e)` is entry e of the later one.
+/// Appends later·earlier to `out`, where `later(e)` is entry e of the later one.
 fn compose<'a, R: Ring>(
     ring: &R,
     d: usize,
     later: impl Fn(usize) -> &'a R::Residue,
     earlier: impl Fn(usize) -> &'a R::Residue,
-) -> Transfer<R> {
-    let entry = |e: usize| ring.dot((0..d).map(|m| (later(e - e % d + m), earlier(m * d + e % d))));
-    (0..d * d).map(entry).chain([ring.mul(later(d * d), earlier(d * d))]).collect()
+    out: &mut Vec<R::Residue>,
+) -> Result<()> {
+    for (i, j) in (0..d).flat_map(|i| (0..d).map(move |j| (i, j))) {
+        out.push(ring.dot((0..d).map(|m| (later(i * d + m), earlier(m * d + j)))));
+    }
+    out.push(ring.mul(later(d * d), earlier(d * d)));
+    watch::poll()
 }
 
 /// Polynomials known by their values at 0, …, degree, ready to be evaluated elsewhere by Lagrange's formula.
@@ -122,12 +126,12 @@ fn baby_products<R: Ring>(series: &Series<R>, origin: u64, l: u64) -> Step<Table
         for block in (0..=2 * m).step_by(BLOCK * watch::threads()) {
             let places = |part: usize| (block + part * BLOCK..=2 * m).take(BLOCK);
             let products = watch::map("Frobenius", watch::threads().min((2 * m - block) / BLOCK + 1), |part| {
-                let product = |j| watch::poll().map(|()| compose(ring, d, |e| &later[e][j], |e| &values[e][j]));
-                places(part).map(product).collect::<Result<Vec<_>>>()
+                let mut products = Vec::with_capacity(places(part).count() * values.len());
+                places(part).try_for_each(|j| compose(ring, d, |e| &later[e][j], |e| &values[e][j], &mut products))?;
+                Step::Ok(products)
             })?;
-            for (product, j) in products.into_iter().flatten().zip(block..) {
-                values.iter_mut().zip(product).for_each(|(entry, value)| entry[j] = value);
-            }
+            let places = (block..).flat_map(|j| (0..=d * d).map(move |e| (e, j)));
+            products.into_iter().flatten().zip(places).for_each(|(value, (e, j))| values[e][j] = value);
         }
     }
     Ok(values)
@@ -141,9 +145,12 @@ fn giant_product<R: Ring>(shifter: &Shifter<R>, d: usize, from: i64, giants: usi
     for done in (0..giants).step_by(l) {
         // A factor common to the matrix and its scalar cancels, so it is never computed.
         let values = shifter.up_to_scale(&ring.add(&start, &ring.small(done as i64)), l.min(giants - done))?.0;
-        product = (0..values[0].len()).try_fold(product, |product, j| {
-            watch::poll().map(|()| compose(ring, d, |e| &values[e][j], |e| &product[e]))
-        })?;
+        let mut next = Vec::with_capacity(product.len());
+        for j in 0..values[0].len() {
+            compose(ring, d, |e| &values[e][j], |e| &product[e], &mut next)?;
+            std::mem::swap(&mut product, &mut next);
+            next.clear();
+        }
     }
     let scale = ring.invert(&product[d * d])?;
     Ok(product[..d * d].iter().map(|entry| ring.mul(entry, &scale)).collect())
@@ -176,7 +183,7 @@ impl<R: Ring> Stretch<R> {
         series.index += self.length;
         for i in 1..self.differences.len() {
             let (lower, higher) = self.differences.split_at_mut(i);
-            lower[i - 1].iter_mut().zip(&higher[0]).for_each(|(a, b)| *a = ring.add(a, b));
+            lower[i - 1].iter_mut().zip(&higher[0]).for_each(|(a, b)| ring.increase(a, b));
         }
         Ok(())
     }

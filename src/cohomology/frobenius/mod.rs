@@ -1,10 +1,14 @@
 //! The matrix of Frobenius. One entry picks among the algorithms, each of which has its file.
 
+mod blocks;
 mod cartier;
+mod functionals;
 mod giant_steps;
 pub mod kedlaya;
+mod plan;
 mod series;
 mod sums;
+mod test_forms;
 
 use super::basis::{coordinates, rhos};
 use super::subspace;
@@ -13,15 +17,6 @@ use crate::arith::{LinearAlgebra, Matrix, Number, Padic, Polynomials, Scalars};
 use crate::curve::Change;
 use crate::curve::equation::genus;
 use crate::error::{Result, Step};
-
-/// The two choices that a cost model makes, and that tests force.
-#[derive(Clone, Copy, Debug)]
-struct Algorithm {
-    /// Time about √p, in place of p.
-    giant_steps: bool,
-    /// Time N² in the digits, in place of N times a product of N digits.
-    clenshaw: bool,
-}
 
 /// Frobenius in the symplectic basis, with images as columns, to exactly the given digits.
 ///
@@ -74,12 +69,13 @@ pub fn in_symplectic_basis<S: Scalars>(k: &S, f: &[S::Item], images: &[Vec<S::It
 
 #[cfg(test)]
 mod tests {
+    use super::plan::{Algorithm, Summation};
     use super::*;
     use crate::arith::big::Big;
     use crate::arith::{Euclid, Field, Numbers, PrimeField, Random};
 
-    fn forced(f: &[Number], p: u64, digits: i64, giant_steps: bool, clenshaw: bool) -> Matrix<Padic> {
-        cartier::frobenius(f, p, digits, Some(Algorithm { giant_steps, clenshaw })).unwrap()
+    fn forced(f: &[Number], p: u64, digits: i64, giant_steps: bool, sums: Summation) -> Matrix<Padic> {
+        cartier::frobenius(f, p, digits, Some(Algorithm { giant_steps, sums })).unwrap()
     }
 
     fn good_curve(random: &mut Random, p: u64, degree: usize) -> Vec<Number> {
@@ -105,8 +101,8 @@ mod tests {
                 let images: Vec<_> = lift.basis_images().unwrap().into_iter().map(|image| image.class).collect();
                 let classical = in_symplectic_basis(&k, &balls, &images).unwrap();
                 let classical: Vec<_> = classical.iter().map(|row| k.export_all(row, digits)).collect();
-                for clenshaw in [false, true] {
-                    assert_eq!(forced(&f, p, digits, false, clenshaw), classical, "p = {p}, {f:?}");
+                for sums in [Summation::Direct, Summation::Clenshaw, Summation::Blocks] {
+                    assert_eq!(forced(&f, p, digits, false, sums), classical, "p = {p}, {f:?}");
                 }
             }
         }
@@ -118,16 +114,26 @@ mod tests {
         for (p, digits) in [(29, 9), (101, 1), (101, 12), (503, 4), (4099, 7), (20011, 3), (70001, 9)] {
             for degree in 3..=7 {
                 let f = good_curve(&mut random, p, degree);
-                for clenshaw in [false, true] {
-                    let giant = forced(&f, p, digits, true, clenshaw);
-                    assert_eq!(giant, forced(&f, p, digits, false, false), "p = {p}, {f:?}");
+                for sums in [Summation::Direct, Summation::Clenshaw] {
+                    let giant = forced(&f, p, digits, true, sums);
+                    assert_eq!(giant, forced(&f, p, digits, false, Summation::Direct), "p = {p}, {f:?}");
                 }
             }
         }
     }
 
     #[test]
-    fn clenshaws_sums_agree_with_direct_ones_whatever_the_leading_coefficient() {
+    fn blocks_multiplied_by_transforms_agree_on_any_number_of_threads() {
+        let mut random = Random::new(6);
+        for (p, degree, digits, threads) in [(5, 3, 2000, 1), (7, 4, 1500, 2), (3, 5, 2500, 3)] {
+            let f = good_curve(&mut random, p, degree);
+            let blocks = crate::watch::run(None, threads, 1 << 30, || forced(&f, p, digits, false, Summation::Blocks));
+            assert_eq!(blocks, forced(&f, p, digits, false, Summation::Direct), "p = {p}, {f:?}");
+        }
+    }
+
+    #[test]
+    fn all_summations_agree_whatever_the_leading_coefficient() {
         let mut random = Random::new(5);
         for (p, digits) in [(3, 81), (3, 300), (5, 200), (7, 1), (31, 90)] {
             for degree in 3..=6 {
@@ -135,7 +141,10 @@ mod tests {
                 // These cross the bounds on a short divisor, of 32 and of 64 bits.
                 for bits in [0u32, 20, 30, 36, 70] {
                     f[degree] = Numbers.sub(&f[degree], &Number::from((rug::Integer::from(-1) << bits) * p));
-                    assert_eq!(forced(&f, p, digits, false, true), forced(&f, p, digits, false, false), "{p}, {f:?}");
+                    let direct = forced(&f, p, digits, false, Summation::Direct);
+                    for sums in [Summation::Clenshaw, Summation::Blocks] {
+                        assert_eq!(forced(&f, p, digits, false, sums), direct, "{p}, {f:?}, {sums:?}");
+                    }
                 }
             }
         }

@@ -36,9 +36,6 @@ pub struct Recurrence<'a, R: Ring> {
     lead_inverse: Option<R::Residue>,
 }
 
-/// 2n·s_0, as the power of p in it and the rest of its short part.
-pub struct Divisor<R: Ring>(i64, R::Reciprocal);
-
 impl<'a, R: Ring> Recurrence<'a, R> {
     pub fn new(ring: &'a R, s: &[Integer], mu: i64) -> Step<Self> {
         let weighted = |weight: &dyn Fn(i64) -> i64| {
@@ -61,30 +58,28 @@ impl<'a, R: Ring> Recurrence<'a, R> {
         terms.zip(n as i64 + 1..).map(|((c, s), later)| ring.sub(c, &ring.mul(s, &ring.small(later)))).collect()
     }
 
-    fn short_part(&self, n: u64) -> (u64, i64) {
+    /// From the transposed weights of n, those of n − 1.
+    pub fn lower(&self, weights: &mut [R::Residue]) {
+        weights.iter_mut().zip(self.doubled.iter().rev()).for_each(|(weight, s)| self.ring.increase(weight, s));
+    }
+
+    /// The short part of 2n·s_0, as a unit and a valuation.
+    pub fn short_part(&self, n: u64) -> (u64, i64) {
         let (rest, valuation) = split_small(n, self.ring.base().to_u64_wrapping());
         (2 * rest * self.short_lead, valuation)
     }
 
-    pub fn divisor(&self, n: u64) -> Step<Divisor<R>> {
-        let ((rest, valuation), mut reciprocals) = (self.short_part(n), Vec::new());
-        self.ring.reciprocals(&[rest], &mut reciprocals)?;
-        Ok(Divisor(valuation, reciprocals.swap_remove(0)))
-    }
-
-    pub fn divide(&self, side: R::Residue, Divisor(valuation, reciprocal): &Divisor<R>) -> Step<R::Residue> {
-        self.divide_by_parts(side, *valuation, reciprocal)
-    }
-
+    /// Divides by 2n·s_0, given the two parts of [`Recurrence::short_part`].
     #[inline(always)]
-    fn divide_by_parts(&self, mut side: R::Residue, valuation: i64, reciprocal: &R::Reciprocal) -> Step<R::Residue> {
-        if valuation > 0 && self.ring.strip(&mut side, valuation) < valuation {
+    pub fn divide(&self, side: &mut R::Residue, reciprocal: &R::Reciprocal, valuation: i64) -> Step<()> {
+        if valuation > 0 && self.ring.strip(side, valuation) < valuation {
             return Err(Stop::Imprecise);
         }
         if let Some(inverse) = &self.lead_inverse {
-            side = self.ring.mul(&side, inverse);
+            *side = self.ring.mul(side, inverse);
         }
-        Ok(self.ring.divide(side, reciprocal))
+        self.ring.divide(side, reciprocal);
+        Ok(())
     }
 }
 
@@ -110,26 +105,31 @@ impl<'a, R: Ring> Series<'a, R> {
         let (recurrence, ring) = (&self.recurrence, self.recurrence.ring);
         let (degree, p) = (self.window.len(), ring.base().to_u64_wrapping());
         let mut weights = recurrence.weights(&ring.small(self.index as i64));
+        let batch = to.saturating_sub(self.index).min(1 + BATCH / (1 + ring.words() as u64 / 8));
+        // A batch is written after the window, over the coefficients of the batch before.
+        self.window.resize(degree + batch as usize, ring.zero());
         while self.index < to {
             crate::watch::poll()?;
-            let steps = self.index + 1..=to.min(self.index + 1 + BATCH / (1 + ring.words() as u64 / 8));
+            let steps = self.index + 1..=to.min(self.index + batch);
             let mut next_multiple = (self.index / p + 1) * p;
             self.divisors.clear();
             self.divisors.extend(steps.clone().map(|n| recurrence.short_part(n).0));
             ring.reciprocals(&self.divisors, &mut self.reciprocals)?;
-            for (n, reciprocal) in steps.zip(&self.reciprocals) {
-                weights.iter_mut().zip(&recurrence.doubled).for_each(|(weight, s)| *weight = ring.sub(weight, s));
-                let side = ring.dot(weights.iter().zip(&self.window[self.window.len() - degree..]));
+            for (place, (n, reciprocal)) in steps.zip(&self.reciprocals).enumerate() {
+                weights.iter_mut().zip(&recurrence.doubled).for_each(|(weight, s)| ring.decrease(weight, s));
+                let (earlier, later) = self.window[place..].split_at_mut(degree);
+                ring.dot_into(&mut later[0], weights.iter().zip(&*earlier));
                 let mut valuation = 0;
                 if n == next_multiple {
                     (next_multiple, valuation) = (n + p, split_small(n, p).1);
                 }
-                self.window.push(recurrence.divide_by_parts(side, valuation, reciprocal)?);
+                recurrence.divide(&mut later[0], reciprocal, valuation)?;
                 self.index = n;
-                visit(n, &self.window[self.window.len() - degree..])?;
+                visit(n, &self.window[place + 1..][..degree])?;
             }
-            self.window.drain(..self.window.len() - degree);
+            (0..degree).for_each(|i| self.window.swap(i, i + self.divisors.len()));
         }
+        self.window.truncate(degree);
         Ok(())
     }
 

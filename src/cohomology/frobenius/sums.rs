@@ -22,32 +22,20 @@ pub fn step_cost(s: &[Integer], p: u64, bits: f64) -> f64 {
 /// The coefficients t, in the form that makes the sums cheaper.
 pub enum Coefficients<'a, R: Ring> {
     /// Each term is then a product of two long residues.
-    Listed(Vec<R::Residue>),
+    Listed(&'a [R::Residue]),
     /// By their recurrence, whose weights are as short as the coefficients of s.
     Implied { s: &'a [Integer], mu: i64 },
 }
 
-impl<'a, R: Ring> Coefficients<'a, R> {
+impl<R: Ring> Coefficients<'_, R> {
     /// Those up to the `last`.
-    pub fn listed(ring: &R, s: &[Integer], mu: i64, last: u64) -> Step<Self> {
+    pub fn listed(ring: &R, s: &[Integer], mu: i64, last: u64) -> Step<Vec<R::Residue>> {
         let mut list = vec![ring.small(1)];
         Series::new(ring, s, mu)?.advance(last, |_, window| {
             list.extend(window.last().cloned());
             Ok(())
         })?;
-        Ok(Self::Listed(list))
-    }
-
-    /// The `count` of them from t_first on.
-    pub fn run(&self, ring: &R, first: usize, count: usize) -> Step<Vec<R::Residue>> {
-        match self {
-            Self::Listed(list) => Ok(list[first..first + count].to_vec()),
-            Self::Implied { s, mu } => {
-                let mut series = Series::new(ring, s, *mu)?;
-                series.advance((first + count - 1) as u64, |_, _| Ok(()))?;
-                Ok(series.window.split_off(series.window.len() - count))
-            }
-        }
+        Ok(list)
     }
 }
 
@@ -71,16 +59,20 @@ impl<'a, R: Ring> Sums<'a, R> {
                 recurrence: Recurrence::new(ring, s, *mu)?,
                 pending: vec![vec![ring.zero(); size]; size].into(),
                 windows: vec![vec![vec![ring.zero(); s.len() - 1].into(); size]; size],
+                weights: Vec::new(),
+                reciprocals: Vec::new(),
+                one: ring.small(1),
+                spare: ring.zero(),
             }),
         })
     }
 
-    /// Each n is one less than the one before, and the last is 1 − `size`.
-    pub fn add(&mut self, n: i64, w: Vec<R::Residue>) -> Step<()> {
+    /// Each n is one less than the one before, and the last is 1 − `size`. It may exchange w for a used vector.
+    pub fn add(&mut self, n: i64, w: &mut Vec<R::Residue>) -> Step<()> {
         match self {
             Sums::Direct { ring, list, sums } => {
                 for (row, index) in sums.iter_mut().zip(n..).filter(|(_, index)| *index >= 0) {
-                    row.iter_mut().zip(&w).for_each(|(sum, w)| ring.accumulate(sum, &list[index as usize], w));
+                    row.iter_mut().zip(&*w).for_each(|(sum, w)| ring.accumulate(sum, &list[index as usize], w));
                 }
                 Ok(())
             }
@@ -115,23 +107,35 @@ pub struct Clenshaw<'a, R: Ring> {
     pending: VecDeque<Vec<R::Residue>>,
     /// For each k and i, the latest c, from the lowest index up.
     windows: Matrix<VecDeque<R::Residue>>,
+    weights: Vec<R::Residue>,
+    reciprocals: Vec<R::Reciprocal>,
+    one: R::Residue,
+    /// The c that last left a window. The next is written over it.
+    spare: R::Residue,
 }
 
 impl<R: Ring> Clenshaw<'_, R> {
-    fn step(&mut self, n: u64, w: Vec<R::Residue>) -> Step<()> {
-        let (ring, weights) = (self.recurrence.ring, self.recurrence.transposed_weights(n));
-        let divisor = (n > 0).then(|| self.recurrence.divisor(n)).transpose()?;
-        self.pending.pop_front();
-        self.pending.push_back(w);
-        let one = ring.small(1);
-        for (window, w) in self.windows.iter_mut().flatten().zip(self.pending.iter().flatten()) {
-            let side = ring.dot(weights.iter().zip(&*window).chain([(&one, w)]));
-            window.pop_back();
-            window.push_front(match &divisor {
-                Some(divisor) => self.recurrence.divide(side, divisor)?,
-                None => side,
-            });
+    fn step(&mut self, n: u64, w: &mut Vec<R::Residue>) -> Step<()> {
+        let Clenshaw { recurrence, pending, windows, weights, reciprocals, one, spare } = self;
+        if weights.is_empty() {
+            *weights = recurrence.transposed_weights(n);
         }
+        let (ring, (unit, valuation)) = (recurrence.ring, recurrence.short_part(n.max(1)));
+        ring.reciprocals(&[unit], reciprocals)?;
+        std::mem::swap(&mut pending[0], w);
+        pending.rotate_left(1);
+        for (window, w) in windows.iter_mut().flatten().zip(pending.iter().flatten()) {
+            let terms = weights.iter().zip(&*window).chain([(&*one, w)]);
+            if n > 0 {
+                ring.dot_into(spare, terms);
+                recurrence.divide(spare, &reciprocals[0], valuation)?;
+            } else {
+                *spare = ring.dot(terms);
+            }
+            window.rotate_right(1);
+            std::mem::swap(&mut window[0], spare);
+        }
+        recurrence.lower(weights);
         Ok(())
     }
 }

@@ -1,17 +1,17 @@
-//! Tiny integrals from the base R to a piece T beside it.
+//! Tiny integrals as one series, which suits few digits.
 //!
 //! With δ = u_T − u_R, the integral of r·dx/y is minus the sum of the residues of (r/y)·log(1 + δ/u_R) at the
 //! roots of u_R. That is a trace from Q_p[x]/u_R, so R needs no rational points, and may have repeated ones.
 
-use super::BallPiece;
-use super::base::{Base, Branch};
-use super::chord::Model;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::{Field, Polynomials, Quotients, Ring, Scalars, first_negligible_term, tail_valuation};
+use crate::coleman::BallPiece;
+use crate::coleman::base::{Base, Branch};
+use crate::coleman::chord::Model;
 use crate::error::{Step, Stop};
 use std::sync::Arc;
 
-pub struct Tiny<R: Ring> {
+pub struct Series<R: Ring> {
     /// −log(1 + δ/u) is p^closeness·sum/u^n.
     sum: Poly<R>,
     closeness: i64,
@@ -30,8 +30,7 @@ fn tiny_tail_bound(p: u64, closeness: i64, loss: i64, inverse_valuation: i64, fi
     tail_valuation(p, closeness - loss, first, 1) + loss + inverse_valuation
 }
 
-impl<R: Ring> Tiny<R> {
-    /// `loss` is at least the base's branch loss, and its pole loss for each denominator that will be integrated.
+impl<R: Ring> Series<R> {
     pub fn new(model: &Model<R>, base: &Base<R>, end: &BallPiece<R>, loss: i64, digits: i64) -> Step<Self> {
         let (k, g, u) = (model.k, model.genus(), &base.piece.u);
         let closeness = base.closeness(k, end).filter(|&closeness| closeness > loss).ok_or(Stop::Imprecise)?;
@@ -49,15 +48,13 @@ impl<R: Ring> Tiny<R> {
         let branch = base.expansion(k, model.f, omitted as usize - 1)?;
         let moments = (0..=2 * g).map(|j| k.shift(&k.dot(sum.iter().zip(&branch.moments[j..])), closeness)).collect();
         let tail = tiny_tail_bound(k.prime(), closeness, loss, base.inverse_valuation, omitted);
-        Ok(Tiny { sum, closeness, branch, moments, tail })
+        Ok(Series { sum, closeness, branch, moments, tail })
     }
 
-    /// Of r·dx/y, for a polynomial r of degree at most 2g.
     pub fn polynomial(&self, k: &Field<R>, r: &[Scalar<R>]) -> Scalar<R> {
         k.blur(&k.dot(r.iter().zip(&self.moments)), self.tail + k.gauss_valuation(r))
     }
 
-    /// Of a proper fraction n/a·dx/y, for a monic a.
     pub fn fraction(&self, k: &Field<R>, base: &Base<R>, n: &[Scalar<R>], a: &[Scalar<R>]) -> Step<Scalar<R>> {
         let (Branch { power, root, moments }, content) = (&*self.branch, k.content(a)?);
         // The residues of a proper fraction at R are minus those at the roots of a.

@@ -1,0 +1,109 @@
+//! The series and Clenshaw's sums as one exact recurrence, for binary splitting.
+//!
+//! The window of the series is the source. Each sum is a feed, whose state is the right sides of the next d equations
+//! of the transposed recurrence. Rounding those, or the window, is the same error as in single steps.
+
+use super::plan::Plan;
+use crate::arith::Matrix;
+use crate::arith::splitting::{Run, Shape, Steps, Transfer};
+use crate::error::Step;
+use rug::Integer;
+
+struct Periods<'a> {
+    plan: &'a Plan,
+    s: &'a [Integer],
+    /// The power of p that keeps the sums integral.
+    scale: Integer,
+}
+
+/// The weight of b_(n−i) in the equation for 2n·s_0·b_n.
+fn weight(s: &[Integer], mu: i64, n: i64, i: usize) -> Integer {
+    Integer::from(&s[i] * ((mu + 2) * i as i64 - 2 * n))
+}
+
+fn diagonal(d: usize, entry: &Integer) -> Matrix<Integer> {
+    (0..d).map(|i| (0..d).map(|j| if i == j { entry.clone() } else { Integer::new() }).collect()).collect()
+}
+
+fn scaled(a: &[Integer], by: &Integer) -> Vec<Integer> {
+    a.iter().map(|c| Integer::from(c * by)).collect()
+}
+
+impl Periods<'_> {
+    /// From the window of s^(−½) that ends at `from` to the one that ends at `to`, and the denominator.
+    fn window(&self, from: i64, to: i64) -> (Matrix<Integer>, Integer) {
+        let (d, lead) = (self.s.len() - 1, &self.s[0]);
+        // With the denominator applied first, each division is exact, and earlier rows stay as they are.
+        let denominator: Integer = (from + 1..=to).map(|n| Integer::from(lead * (2 * n))).product();
+        let mut rows = diagonal(d, &denominator);
+        for n in from + 1..=to {
+            crate::watch::checkpoint_in_loop((n - from) as usize);
+            let weights: Vec<Integer> = (1..=d).rev().map(|i| weight(self.s, -1, n, i)).collect();
+            let divisor = Integer::from(lead * (2 * n));
+            let entry = |j: usize| Integer::from(Integer::dot(weights.iter().zip(rows.iter().map(|row| &row[j]))));
+            rows[0] = (0..d).map(|j| entry(j).div_exact(&divisor)).collect();
+            rows.rotate_left(1);
+        }
+        (rows, denominator)
+    }
+
+    /// Solves the transposed equation of index n, and carries its solution into the right sides below.
+    fn sides(&self, n: i64) -> (Matrix<Integer>, Integer) {
+        let d = self.s.len() - 1;
+        if n == 0 {
+            return (diagonal(d, &1.into()), 1.into());
+        }
+        let denominator = Integer::from(&self.s[0] * (2 * n));
+        let mut rows = diagonal(d, &denominator);
+        rows.rotate_left(1);
+        rows.iter_mut().zip(1..).for_each(|(row, i)| row[0] = weight(self.s, self.plan.mu(), n, i));
+        (rows, denominator)
+    }
+}
+
+impl Steps for Periods<'_> {
+    fn step(&self, index: usize) -> Transfer {
+        let (plan, size, p) = (self.plan, self.s.len() - 2, self.plan.p as i64);
+        let (highest, first) = plan.first_sample(plan.p);
+        let (exponent, end) = (highest - 2 * index as i64, first as i64 + p * index as i64);
+        let (window, window_denominator) = self.window((end - p).max(0), end);
+        let (sides, sides_denominator) = self.sides(plan.test_index(exponent) + size as i64 - 1);
+        let (divisor, factor) = (exponent.abs().max(1), Integer::from(&self.scale * -exponent.signum()));
+        let feed = |(k, i): (usize, usize)| {
+            sides.iter().map(|row| scaled(&window[1 + i], &Integer::from(&row[size - 1 - k] * &factor))).collect()
+        };
+        let (of_window, of_sides) = (sides_denominator * divisor, Integer::from(&window_denominator * divisor));
+        Transfer {
+            feeds: (0..size * size).map(|place| (place / size, place % size)).map(feed).collect(),
+            source: window.iter().map(|row| scaled(row, &of_window)).collect(),
+            carry: sides.iter().map(|row| scaled(row, &of_sides)).collect(),
+            denominator: window_denominator * of_window,
+        }
+    }
+}
+
+pub fn shape(d: f64) -> Shape {
+    Shape { source: d, carry: d, feeds: (d - 1.0) * (d - 1.0) }
+}
+
+/// About how many bits one period adds to a transfer.
+pub fn growth(s: &[Integer], p: u64, periods: f64) -> f64 {
+    // The solutions grow as the largest root of s does.
+    let root = s
+        .iter()
+        .zip(0..)
+        .skip(1)
+        .map(|(c, i)| f64::from(c.significant_bits().saturating_sub(s[0].significant_bits())) / f64::from(i));
+    let step = (periods * p as f64).log2() + f64::from(s[0].significant_bits()) + root.fold(0.0, f64::max);
+    (p + 2) as f64 * step
+}
+
+/// The sums that [`Sums`](super::sums::Sums) would give for the images under U, times p^`shift`.
+pub fn sums(plan: &Plan, s: &[Integer], shift: i64) -> Step<Matrix<Integer>> {
+    let (d, base) = (s.len() - 1, Integer::from(plan.p));
+    let periods = Periods { plan, s, scale: Integer::u_pow_u(plan.p as u32, shift as u32).into() };
+    let start = diagonal(d, &1.into()).swap_remove(d - 1);
+    let mut run = Run::new(&base, plan.working, start, vec![vec![Integer::new(); d]; (d - 1) * (d - 1)]);
+    run.advance("Frobenius", &periods, plan.exponents(plan.p).len(), true)?;
+    Ok(run.finish()?.1.chunks(d - 1).map(|row| row.iter().map(|sides| sides[0].clone()).collect()).collect())
+}

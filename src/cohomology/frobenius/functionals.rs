@@ -1,0 +1,140 @@
+//! The cup products of the test forms with the ω_i and with the U(ω_i), as residues at infinity.
+
+use super::plan::{Algorithm, Plan, Summation};
+use super::series::{Series, series_loss};
+use super::sums::{Coefficients, Sums};
+use super::{blocks, giant_steps, test_forms};
+use crate::arith::ball::{Poly, Scalar};
+use crate::arith::log::split_small;
+use crate::arith::{Field, Matrix, Polynomials, Ring, Scalars, floor_log};
+use crate::error::Step;
+use crate::watch;
+use rug::Integer;
+
+pub struct Functionals<R: Ring> {
+    /// Row k holds the product of the k-th test form with each form.
+    rows: Vec<Poly<R>>,
+    /// The coefficient of dx/x in each form.
+    residues: Poly<R>,
+}
+
+impl<R: Ring> Functionals<R> {
+    /// In even degree only combinations of test forms with no residue at infinity have a primitive. Given their `own`
+    /// residues, the one functional lost so is replaced by the residue of the form itself.
+    pub fn with_primitives(self, k: &Field<R>, own: &[Scalar<R>]) -> Step<Vec<Poly<R>>> {
+        let Functionals { mut rows, residues } = self;
+        if let Some(pivot) = (0..own.len()).min_by_key(|&i| k.least_valuation(&own[i])) {
+            let eliminated = k.scaled(&rows[pivot], &k.inverse(&own[pivot])?);
+            rows.iter_mut().zip(own).for_each(|(row, c)| *row = k.poly_sub(row, &k.scaled(&eliminated, c)));
+            rows[pivot] = residues;
+        }
+        Ok(rows)
+    }
+}
+
+/// The test forms' own residues, if the degree is even, and the functionals of the ω_i and of the U(ω_i).
+/// s is a multiple of f, with its coefficients reversed.
+pub fn both_sides<R: Ring>(
+    k: &Field<R>,
+    s: &[Integer],
+    plan: &Plan,
+    algorithm: Algorithm,
+) -> Step<(Poly<R>, [Functionals<R>; 2])> {
+    let listed = |plan: &Plan| Coefficients::listed(&k.ring, s, plan.mu(), plan.last_test_index() as u64);
+    let (of_basis, of_images) = (|plan| Side { k, s, plan, stride: 1 }, Side { k, s, plan, stride: plan.p });
+    if algorithm.sums == Summation::Direct {
+        let list = listed(plan)?;
+        let coefficients = Coefficients::Listed(&list);
+        let side = |side: usize| match side {
+            0 => of_basis(plan).by_steps(&coefficients, false),
+            _ => of_images.by_steps(&coefficients, algorithm.giant_steps),
+        };
+        // At many digits the two cost about the same. Giant steps have their own use for threads.
+        let sides = if watch::threads() > 1 && !algorithm.giant_steps && !R::IS_FIXED_WIDTH {
+            let mut both = watch::map("Frobenius", 2, side)?;
+            [both.remove(0), both.remove(0)]
+        } else {
+            [side(0)?, side(1)?]
+        };
+        let own = list[plan.test_index(0) as usize..].iter().take(if s.len() % 2 == 1 { s.len() - 2 } else { 0 });
+        return Ok((own.map(|c| k.enclose(c.clone(), of_basis(plan).known())).collect(), sides));
+    }
+    let foot = Plan { vanishing: 0, ..*plan };
+    let Functionals { rows, residues } = of_basis(&foot).by_steps(&Coefficients::Listed(&listed(&foot)?), false)?;
+    let test_forms::Raised { rows, own } = test_forms::raise(k, s, (&rows, &residues), plan.vanishing)?;
+    let images = match algorithm.sums {
+        Summation::Blocks => of_images.by_blocks()?,
+        _ => of_images.by_steps(&Coefficients::Implied { s, mu: plan.mu() }, algorithm.giant_steps)?,
+    };
+    Ok((own, [Functionals { rows, residues }, images]))
+}
+
+/// The ω_i, for a stride of 1, or the U(ω_i), for a stride of p.
+struct Side<'a, R: Ring> {
+    k: &'a Field<R>,
+    s: &'a [Integer],
+    plan: &'a Plan,
+    stride: u64,
+}
+
+impl<R: Ring> Side<'_, R> {
+    /// The digits of both series.
+    fn known(&self) -> i64 {
+        let (plan, (highest, first)) = (self.plan, self.plan.first_sample(self.stride));
+        let samples = (highest + plan.top()) / 2 + 1;
+        plan.working
+            - series_loss(plan.p, (plan.last_test_index() + 1).max(first as i64 + self.stride as i64 * samples))
+    }
+
+    /// Integrating divides by the exponent, and summing may divide too. These two powers of p keep all integral.
+    fn shifts(&self, is_listed: bool) -> (i64, i64) {
+        let Plan { p, .. } = *self.plan;
+        (floor_log(p, self.plan.top()), if is_listed { 0 } else { series_loss(p, self.plan.last_test_index()) })
+    }
+
+    fn enclosed(&self, sums: Matrix<R::Residue>, (denominator, headroom): (i64, i64)) -> Step<Functionals<R>> {
+        let (k, known, (highest, first)) = (self.k, self.known(), self.plan.first_sample(self.stride));
+        let ball = |sum| k.shift(&k.enclose(sum, known + headroom), -denominator - headroom);
+        let mut residues = k.resized(Vec::new(), sums.len());
+        if highest % 2 == 0 {
+            let mut series = Series::new(&k.ring, self.s, -1)?;
+            series.advance(first + self.stride * highest as u64 / 2, |_, _| Ok(()))?;
+            residues = series.window.drain(1..).map(|c| k.enclose(c, known)).collect();
+        }
+        Ok(Functionals { rows: sums.into_iter().map(|row| row.into_iter().map(ball).collect()).collect(), residues })
+    }
+
+    fn by_blocks(&self) -> Step<Functionals<R>> {
+        let shifts = self.shifts(false);
+        let sums = blocks::sums(self.plan, self.s, shifts.0 + shifts.1)?;
+        self.enclosed(sums.iter().map(|row| row.iter().map(|sum| self.k.ring.reduce(sum)).collect()).collect(), shifts)
+    }
+
+    fn by_steps(&self, test_series: &Coefficients<R>, giant_steps: bool) -> Step<Functionals<R>> {
+        let (ring, plan, exponents) = (&self.k.ring, self.plan, self.plan.exponents(self.stride));
+        let shifts = self.shifts(matches!(test_series, Coefficients::Listed(_)));
+        let parts: Vec<(u64, i64)> = exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), plan.p)).collect();
+        let mut reciprocals = Vec::new();
+        ring.reciprocals(&parts.iter().map(|part| part.0).collect::<Vec<_>>(), &mut reciprocals)?;
+        let (mut sums, mut primitive, mut index) = (Sums::new(ring, test_series, self.s.len() - 2)?, Vec::new(), 0);
+        let visit = |window: &[R::Residue]| {
+            watch::report("Frobenius", index, exponents.len())?;
+            let exponent = exponents[index];
+            let scale = ring.shift_up(&ring.small(-exponent.signum()), shifts.0 + shifts.1 - parts[index].1);
+            primitive.resize(window.len() - 1, ring.zero());
+            for (term, a) in primitive.iter_mut().zip(&window[1..]) {
+                ring.dot_into(term, [(a, &scale)].into_iter());
+                ring.divide(term, &reciprocals[index]);
+            }
+            index += 1;
+            sums.add(plan.test_index(exponent), &mut primitive)
+        };
+        let (series, first) = (Series::new(ring, self.s, -1)?, plan.first_sample(self.stride).1);
+        if giant_steps {
+            giant_steps::sample(series, first, exponents.len(), plan.working, visit)?;
+        } else {
+            series.sample(first, self.stride, exponents.len(), visit)?;
+        }
+        self.enclosed(sums.finish(), shifts)
+    }
+}
