@@ -104,11 +104,10 @@ impl<R: Ring> Field<R> {
         Ball { residue: self.aligned(&a, 0), exponent: 0, precision: a.precision.min(self.digits) }
     }
 
-    /// The same balls, with a negative exponent only where the valuation is negative. A quotient by a multiple of p
+    /// Leaves a negative exponent only where the valuation is negative. A quotient by a multiple of p
     /// can have a needless one, which each later product would pay for.
-    pub fn tidy(&self, mut a: Poly<R>) -> Poly<R> {
+    pub fn tidy(&self, a: &mut [Scalar<R>]) {
         a.iter_mut().filter(|c| c.exponent != 0).for_each(|c| *c = self.loose(self.tight(c.clone())));
-        a
     }
 
     /// A lower bound on the valuation of all that the ball holds.

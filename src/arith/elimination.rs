@@ -5,63 +5,106 @@
 //! so the search stops at the first entry that matches the last pivot.
 
 use super::{Matrix, Scalars};
-use crate::error::Step;
+use crate::error::{Step, Stop};
 
-/// An upper triangular form.
+/// A matrix on its way to an upper triangular form. Its memory serves one matrix after another.
 pub struct Echelon<T> {
-    /// The pivots lie on the diagonal of the first `rank` rows. The other rows are reduced from column `rank` on.
-    pub rows: Matrix<T>,
-    /// For each column, its entries above the diagonal, each divided by the pivot of its row.
-    pub upper: Matrix<T>,
+    /// Row after row. The first `rank` rows have a pivot on the diagonal, which divides the entries to its right.
+    /// The other rows are reduced from column `rank` on.
+    entries: Vec<T>,
+    length: usize,
     /// The original place of each column that could hold a pivot.
     columns: Vec<usize>,
-    pub rank: usize,
-    pub swapped_oddly: bool,
+    rank: usize,
+    swapped_oddly: bool,
     /// For each row, how many pivots have been applied to it.
     applied: Vec<usize>,
 }
 
+impl<T> Default for Echelon<T> {
+    fn default() -> Self {
+        Echelon {
+            entries: Vec::new(),
+            length: 0,
+            columns: Vec::new(),
+            rank: 0,
+            swapped_oddly: false,
+            applied: Vec::new(),
+        }
+    }
+}
+
 impl<T: Clone + 'static> Echelon<T> {
+    pub fn new(rows: Matrix<T>) -> Self {
+        let mut form = Self::default();
+        form.reset(rows.len(), rows.first().map_or(0, Vec::len), rows.into_iter().flatten());
+        form
+    }
+
+    pub fn reset(&mut self, height: usize, length: usize, entries: impl Iterator<Item = T>) {
+        (self.length, self.rank, self.swapped_oddly) = (length, 0, false);
+        self.entries.clear();
+        self.entries.reserve(height * length);
+        self.entries.extend(entries);
+        self.applied.clear();
+        self.applied.resize(height, 0);
+    }
+
+    pub fn set_row(&mut self, i: usize, entries: &[T]) {
+        self.entries[i * self.length..][..entries.len()].clone_from_slice(entries);
+    }
+
+    /// From the given row down.
+    pub fn set_column(&mut self, j: usize, first: usize, entries: &[T]) {
+        entries.iter().zip(first..).for_each(|(c, i)| self.entries[i * self.length + j].clone_from(c));
+    }
+
     /// Takes pivots in the first `width` columns, until no entry is left that is certainly nonzero.
-    pub fn new(k: &impl Scalars<Item = T>, rows: Matrix<T>, width: usize) -> Step<Self> {
-        let (height, length) = (rows.len(), rows.first().map_or(0, Vec::len));
-        let mut floor = rows.iter().flat_map(|row| &row[..width]).map(|c| k.order(c)).min().unwrap_or(0);
-        let upper = (0..length).map(|_| Vec::with_capacity(height)).collect();
-        let (columns, applied) = ((0..width).collect(), vec![0; height]);
-        let mut form = Echelon { rows, upper, columns, rank: 0, swapped_oddly: false, applied };
-        while let Some((order, i, j)) = form.seek_pivot(k, floor)? {
-            let r = form.rank;
+    fn eliminate(&mut self, k: &impl Scalars<Item = T>, width: usize) -> Step<()> {
+        self.columns.clear();
+        self.columns.extend(0..width);
+        let length = self.length.max(1);
+        let mut floor =
+            self.entries.chunks(length).flat_map(|row| &row[..width]).map(|c| k.order(c)).min().unwrap_or(0);
+        while let Some((order, i, j)) = self.seek_pivot(k, floor)? {
+            let r = self.rank;
             if order > floor {
                 // Every row is up to date. Products must know that all that is left is small, or they lose digits.
-                form.rows[r..].iter_mut().flat_map(|row| &mut row[r..]).for_each(|c| _ = k.certify_nonzero(c));
+                let left = self.entries[r * length..].chunks_mut(length).flat_map(|row| &mut row[r..]);
+                left.for_each(|c| _ = k.certify_nonzero(c));
             }
-            form.rows.swap(r, i);
-            form.applied.swap(r, i);
-            form.columns.swap(r, j);
-            form.upper.swap(r, j);
-            form.rows[r..].iter_mut().for_each(|row| row.swap(r, j));
-            form.swapped_oddly ^= (i != r) ^ (j != r);
-            (form.rank, floor) = (r + 1, order);
-            let (pivot, rest) = form.rows[r][r..].split_at_mut(1);
+            if i != r {
+                let (above, below) = self.entries.split_at_mut(i * length);
+                above[r * length..][..length].swap_with_slice(&mut below[..length]);
+                self.applied.swap(r, i);
+            }
+            if j != r {
+                self.entries.chunks_mut(length).for_each(|row| row.swap(r, j));
+                self.columns.swap(r, j);
+            }
+            self.swapped_oddly ^= (i != r) ^ (j != r);
+            (self.rank, floor) = (r + 1, order);
+            let (pivot, rest) = self.entries[r * length + r..(r + 1) * length].split_at_mut(1);
             if !rest.is_empty() {
                 let scale = k.inverse(&pivot[0])?;
-                form.upper[r + 1..].iter_mut().zip(rest).for_each(|(column, c)| column.push(k.mul(c, &scale)));
+                rest.iter_mut().for_each(|c| *c = k.mul(c, &scale));
             }
         }
-        Ok(form)
+        Ok(())
     }
 
     /// The order, row and column of an entry of least order among those left.
     fn seek_pivot(&mut self, k: &impl Scalars<Item = T>, floor: i64) -> Step<Option<(i64, usize, usize)>> {
-        let (rank, mut best) = (self.rank, None::<(i64, usize, usize)>);
-        for (i, row) in self.rows.iter_mut().enumerate().skip(rank) {
+        let (rank, length, mut best) = (self.rank, self.length, None::<(i64, usize, usize)>);
+        let (upper, lower) = self.entries.split_at_mut(rank * length);
+        for (row, i) in lower.chunks_mut(length.max(1)).zip(rank..) {
             let from = std::mem::replace(&mut self.applied[i], rank);
-            if row.len() > 12 {
+            if length > 12 {
                 crate::watch::poll()?;
             }
-            for j in (from + 1..row.len()).take_while(|_| from < rank) {
-                let end = j.min(rank);
-                row[j] = k.sub(&row[j], &k.dot(row[from..end].iter().zip(&self.upper[j][from..end])));
+            for j in (from + 1..length).take_while(|_| from < rank) {
+                let terms = row[from..j.min(rank)].iter().zip(from..).map(|(c, r)| (c, &upper[r * length + j]));
+                row[j] = k.sub(&row[j], &k.dot(terms));
             }
             for (j, entry) in row[..self.columns.len()].iter().enumerate().skip(rank) {
                 let beats = |entry: &T| best.is_none_or(|(order, ..)| k.order(entry) < order);
@@ -80,14 +123,35 @@ impl<T: Clone + 'static> Echelon<T> {
         Ok(best)
     }
 
-    /// The x with ax = b, in the original order of the columns. On entry it holds a column of [`Echelon::upper`]
-    /// for b, and then its values at the columns without a pivot.
-    pub fn back_substitute(&self, k: &impl Scalars<Item = T>, mut x: Vec<T>) -> Vec<T> {
-        for r in (0..self.rank.min(x.len().saturating_sub(1))).rev() {
-            x[r] = k.sub(&x[r], &k.dot(self.upper[r + 1..x.len()].iter().map(|column| &column[r]).zip(&x[r + 1..])));
+    /// Finds a pivot for every row in the first `width` columns.
+    pub fn triangulate(&mut self, k: &impl Scalars<Item = T>, width: usize) -> Step<()> {
+        self.eliminate(k, width)?;
+        if self.rank < self.applied.len() { Err(Stop::Imprecise) } else { Ok(()) }
+    }
+
+    /// Once triangular: the x with ax = the given column, or 0, that has the `free` values at the columns without a pivot.
+    pub fn back_substitute(&self, k: &impl Scalars<Item = T>, side: Option<usize>, free: &[T], x: &mut Vec<T>) {
+        x.resize(self.columns.len(), k.zero());
+        self.columns[self.rank..].iter().zip(free).for_each(|(&j, value)| x[j].clone_from(value));
+        for r in (0..self.rank).rev() {
+            let row = &self.entries[r * self.length..][..self.length];
+            let known = k.dot(row[r + 1..].iter().zip(self.columns[r + 1..].iter().map(|&j| &x[j])));
+            x[self.columns[r]] = side.map_or_else(|| k.neg(&known), |side| k.sub(&row[side], &known));
         }
-        let mut solution = x.clone();
-        self.columns.iter().zip(x).for_each(|(&column, value)| solution[column] = value);
-        solution
+    }
+
+    /// Of a square matrix. Where no pivot is certain, each row left gives its entry of least order: the product
+    /// of those bounds every term of what remains.
+    pub fn determinant(&mut self, k: &impl Scalars<Item = T>) -> Step<T> {
+        let n = self.length;
+        self.eliminate(k, n)?;
+        let mut product = k.integer(if self.swapped_oddly { -1 } else { 1 });
+        for (r, row) in self.entries.chunks_mut(n.max(1)).enumerate() {
+            let entries = &mut row[self.rank.min(r)..if r < self.rank { r + 1 } else { n }];
+            entries.iter_mut().for_each(|c| _ = k.certify_nonzero(c));
+            let least = entries.iter().filter(|c| !k.is_zero(c)).min_by_key(|c| k.order(c));
+            product = k.mul(&product, least.unwrap_or(&entries[0]));
+        }
+        Ok(product)
     }
 }

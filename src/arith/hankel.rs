@@ -145,7 +145,7 @@ impl<T: Clone + 'static> Hankel<T> {
     }
 
     /// A vector in the kernel of the matrix with one more column for each of the free values.
-    pub fn kernel_vector(&self, k: &impl Scalars<Item = T>, free: Vec<T>) -> Step<Vec<T>> {
+    pub fn kernel_vector(&self, k: &impl Scalars<Item = T>, free: &[T]) -> Step<Vec<T>> {
         let ((complement, blocks), more) = (&self.last, free.len());
         let weights = k.kernel_vector(complement.matrix(*blocks, 0..blocks * complement.0.len() + more), free)?;
         Ok(self.solved.extend(k, complement, &weights, self.size() + more))
@@ -200,7 +200,7 @@ mod tests {
             }
             let (solutions, most) = (exact.solutions(&Numbers, n).unwrap(), 2 * determinant.valuation(p));
             assert!(loss(&k, &system.dual_vector(&k).unwrap(), &solutions.dual[0]) <= most);
-            let kernel = k.monic(&system.kernel_vector(&k, vec![k.one()]).unwrap()).unwrap();
+            let kernel = k.monic(&system.kernel_vector(&k, &[k.one()]).unwrap()).unwrap();
             assert!(loss(&k, &kernel[..n * b], &solutions.monic[0]) <= most);
         }
         assert!(longest_step > 3);

@@ -2,7 +2,7 @@
 
 use super::elimination::Echelon;
 use super::{Polynomials, Scalars};
-use crate::error::{Step, Stop};
+use crate::error::Step;
 
 pub type Matrix<T> = Vec<Vec<T>>;
 
@@ -26,26 +26,24 @@ pub trait LinearAlgebra: Scalars + Sized {
     }
 
     /// The solution of ax = 0 that has the given values at the columns without a pivot. The rows must be independent.
-    fn kernel_vector(&self, a: Matrix<Self::Item>, free: Vec<Self::Item>) -> Step<Vec<Self::Item>> {
-        let (height, width) = (a.len(), a.len() + free.len());
-        let form = Echelon::new(self, a, width)?;
-        if form.rank < height {
-            return Err(Stop::Imprecise);
-        }
-        Ok(form.back_substitute(self, self.raised(&free, height)))
+    fn kernel_vector(&self, a: Matrix<Self::Item>, free: &[Self::Item]) -> Step<Vec<Self::Item>> {
+        let (width, mut form, mut x) = (a.len() + free.len(), Echelon::new(a), Vec::new());
+        form.triangulate(self, width)?;
+        form.back_substitute(self, None, free, &mut x);
+        Ok(x)
     }
 
     /// The x with ax = b, for each of the right sides b. The matrix is square.
     fn solve(&self, mut a: Matrix<Self::Item>, sides: &[Vec<Self::Item>]) -> Step<Matrix<Self::Item>> {
         let n = a.len();
         a.iter_mut().enumerate().for_each(|(i, row)| row.extend(sides.iter().map(|side| side[i].clone())));
-        let form = Echelon::new(self, a, n)?;
-        if form.rank < n {
-            return Err(Stop::Imprecise);
-        }
+        let mut form = Echelon::new(a);
+        form.triangulate(self, n)?;
         let solution = |side: usize| {
             crate::watch::poll()?;
-            Ok(form.back_substitute(self, form.upper.get(n + side).cloned().unwrap_or_default()))
+            let mut x = Vec::new();
+            form.back_substitute(self, Some(n + side), &[], &mut x);
+            Ok(x)
         };
         (0..sides.len()).map(solution).collect()
     }
@@ -54,19 +52,8 @@ pub trait LinearAlgebra: Scalars + Sized {
         Ok(self.solve(a, &[side])?.swap_remove(0))
     }
 
-    /// The determinant. Where no pivot is certain, each row left gives its entry of least order: the product
-    /// of those bounds every term of what remains.
     fn determinant(&self, a: Matrix<Self::Item>) -> Step<Self::Item> {
-        let n = a.len();
-        let form = Echelon::new(self, a, n)?;
-        let mut product = self.integer(if form.swapped_oddly { -1 } else { 1 });
-        for (r, row) in form.rows.iter().enumerate() {
-            let mut entries = row[form.rank.min(r)..if r < form.rank { r + 1 } else { n }].to_vec();
-            entries.iter_mut().for_each(|c| _ = self.certify_nonzero(c));
-            let least = entries.iter().filter(|c| !self.is_zero(c)).min_by_key(|c| self.order(c));
-            product = self.mul(&product, least.unwrap_or(&entries[0]));
-        }
-        Ok(product)
+        Echelon::new(a).determinant(self)
     }
 }
 

@@ -22,6 +22,7 @@ pub mod quotient;
 pub mod random;
 pub mod ring;
 pub mod scalars;
+pub mod scratch;
 mod short;
 mod spectra;
 pub mod splitting;

@@ -232,7 +232,7 @@ impl<const L: usize> Ring for Montgomery<L> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn divide(&self, a: &mut [u64; L], by: &[u64; L]) {
         *a = self.mul(a, by);
     }

@@ -105,20 +105,6 @@ pub trait Polynomials: Scalars {
         if a.is_empty() || b.is_empty() { Vec::new() } else { self.series_mul(a, b, a.len() + b.len() - 1) }
     }
 
-    /// The `length` leading coefficients of ab, or all if it has fewer.
-    fn leading_product(&self, a: &[Self::Item], b: &[Self::Item], length: usize) -> Vec<Self::Item> {
-        let (a, b) = (&a[a.len().saturating_sub(length)..], &b[b.len().saturating_sub(length)..]);
-        let end = (a.len() + b.len()).saturating_sub(1);
-        if self.is_long(a.len().min(b.len())) {
-            return self.poly_mul(a, b).split_off(end.saturating_sub(length));
-        }
-        let mut product = Vec::with_capacity(length);
-        for n in end.saturating_sub(length)..end {
-            product.push(self.product_coefficient(a, b, n));
-        }
-        product
-    }
-
     fn poly_power(&self, a: &[Self::Item], n: usize) -> Vec<Self::Item> {
         super::scalars::power_by(&a.to_vec(), &n.into(), |x, y| self.poly_mul(x, y)).unwrap_or_else(|| vec![self.one()])
     }

@@ -1,9 +1,9 @@
 //! The algebra of polynomials modulo a monic u, which need not be a field.
 
 use super::hankel::{HANKEL_DEGREE, Hankel};
-use super::matrix::transposed;
 use super::poly::reversed;
-use super::{LinearAlgebra, Matrix, Polynomials, Scalars};
+use super::scratch::Scratch;
+use super::{Matrix, Polynomials, Scalars};
 use crate::error::Step;
 use rug::Integer;
 
@@ -31,42 +31,13 @@ pub trait Quotients: Scalars + Sized {
     /// Row j holds x^j·a modulo u.
     fn multiples(&self, a: &[Self::Item], u: &[Self::Item]) -> Matrix<Self::Item> {
         let mut rows = Vec::with_capacity(u.len() - 1);
-        let mut row = self.remainder(a, u);
-        for _ in 2..u.len() {
-            rows.push(row.clone());
-            self.step_mod(&mut row, u);
-        }
-        rows.extend((u.len() > 1).then_some(row));
+        Scratch::new(self).each_multiple(a, u, |_, row| rows.push(row.to_vec()));
         rows
     }
 
     /// a/b modulo u.
     fn div_mod(&self, a: &[Self::Item], b: &[Self::Item], u: &[Self::Item]) -> Step<Vec<Self::Item>> {
-        match u.len() {
-            2 => Ok(vec![self.div(&self.norm(a, u)?, &self.norm(b, u)?)?]),
-            // Times the conjugate of b over its norm, for one inversion.
-            3 if self.order(&u[0]).min(self.order(&u[1])) >= 0 => {
-                let b = self.remainder(b, u);
-                let conjugate = [self.sub(&b[0], &self.mul(&b[1], &u[1])), self.neg(&b[1])];
-                let norm = self.add(&self.mul(&b[0], &conjugate[0]), &self.mul(&self.mul(&b[1], &b[1]), &u[0]));
-                Ok(self.scaled(&self.mul_mod(a, &conjugate, u), &self.inverse(&norm)?))
-            }
-            _ => match self.hankel(b, u)? {
-                Some(system) => {
-                    let (inverse, a) = (system.dual_vector(self)?, self.remainder(a, u));
-                    let quotient = self.mul_mod(&a, &inverse, u);
-                    if inverse.iter().all(|c| self.order(c) >= 0) {
-                        return Ok(quotient);
-                    }
-                    // A denominator costs the product its digits twice, and a correction only once.
-                    let guess: Vec<_> = quotient.iter().map(|c| self.centre(c)).collect();
-                    let mut residual = self.poly_sub(&a, &self.mul_mod(b, &guess, u));
-                    residual.iter_mut().for_each(|c| _ = self.certify_nonzero(c));
-                    Ok(self.poly_add(&guess, &self.mul_mod(&residual, &inverse, u)))
-                }
-                None => self.solve_one(transposed(&self.multiples(b, u)), self.remainder(a, u)),
-            },
-        }
+        Scratch::new(self).div_mod(a, b, u)
     }
 
     /// The matrix of the residues of x^(i+j)·a·dx/u, where that is the cheaper way to multiplication by a.
@@ -86,13 +57,7 @@ pub trait Quotients: Scalars + Sized {
 
     /// The product of a over the roots of u.
     fn norm(&self, a: &[Self::Item], u: &[Self::Item]) -> Step<Self::Item> {
-        if u.len() == 2 {
-            return Ok(self.evaluate(a, &self.neg(&u[0])));
-        }
-        match self.hankel(a, u)? {
-            Some(system) => Ok(self.times(&system.determinant(self)?, if (u.len() - 1) % 4 < 2 { 1 } else { -1 })),
-            None => self.determinant(self.multiples(a, u)),
-        }
+        Scratch::new(self).norm(a, u)
     }
 
     /// The sum of the residues of a·dx/u at the roots of u.
@@ -117,3 +82,62 @@ pub trait Quotients: Scalars + Sized {
 }
 
 impl<S: Scalars> Quotients for S {}
+
+impl<S: Scalars> Scratch<'_, S> {
+    /// [`Quotients::div_mod`].
+    pub fn div_mod(&self, a: &[S::Item], b: &[S::Item], u: &[S::Item]) -> Step<Vec<S::Item>> {
+        let (k, degree) = (self.k, u.len() - 1);
+        if degree == 1 {
+            return Ok(vec![k.div(&self.norm(a, u)?, &self.norm(b, u)?)?]);
+        } else if degree == 2 && k.order(&u[0]).min(k.order(&u[1])) >= 0 {
+            // Times the conjugate of b over its norm, for one inversion.
+            let b = self.copy(b).reduced(u);
+            let conjugate = [k.sub(&b[0], &k.mul(&b[1], &u[1])), k.neg(&b[1])];
+            let norm = k.add(&k.mul(&b[0], &conjugate[0]), &k.mul(&k.mul(&b[1], &b[1]), &u[0]));
+            return Ok(self.product(a, &conjugate).reduced(u).scaled(&k.inverse(&norm)?).keep());
+        }
+        let a = self.copy(a).reduced(u);
+        let Some(system) = k.hankel(b, u)? else {
+            let (mut system, mut quotient) = (self.system(degree, degree + 1), Vec::new());
+            self.each_multiple(b, u, |j, column| system.set_column(j, 0, column));
+            system.set_column(degree, 0, &a);
+            system.triangulate(k, degree)?;
+            system.back_substitute(k, Some(degree), &[], &mut quotient);
+            return Ok(quotient);
+        };
+        let inverse = system.dual_vector(k)?;
+        let quotient = k.mul_mod(&a, &inverse, u);
+        if inverse.iter().all(|c| k.order(c) >= 0) {
+            return Ok(quotient);
+        }
+        // A denominator costs the product its digits twice, and a correction only once.
+        let guess: Vec<_> = quotient.iter().map(|c| k.centre(c)).collect();
+        let mut residual = k.poly_sub(&a, &k.mul_mod(b, &guess, u));
+        residual.iter_mut().for_each(|c| _ = k.certify_nonzero(c));
+        Ok(k.poly_add(&guess, &k.mul_mod(&residual, &inverse, u)))
+    }
+
+    /// [`Quotients::norm`].
+    pub fn norm(&self, a: &[S::Item], u: &[S::Item]) -> Step<S::Item> {
+        let (k, degree) = (self.k, u.len() - 1);
+        if degree == 1 {
+            return Ok(k.evaluate(a, &k.neg(&u[0])));
+        } else if let Some(system) = k.hankel(a, u)? {
+            return Ok(k.times(&system.determinant(k)?, if degree % 4 < 2 { 1 } else { -1 }));
+        }
+        let mut system = self.system(degree, degree);
+        self.each_multiple(a, u, |j, row| system.set_row(j, row));
+        system.determinant(k)
+    }
+
+    /// Shows `visit` each j below the degree of u, with x^j·a modulo u.
+    fn each_multiple(&self, a: &[S::Item], u: &[S::Item], mut visit: impl FnMut(usize, &[S::Item])) {
+        let mut multiple = self.copy(a).reduced(u);
+        for j in 0..u.len() - 1 {
+            if j > 0 {
+                self.k.step_mod(&mut multiple, u);
+            }
+            visit(j, &multiple);
+        }
+    }
+}

@@ -51,9 +51,12 @@ pub trait Ring: Sized + Send + Sync + 'static {
         self.modulus().significant_digits::<u64>()
     }
 
+    #[inline(always)]
     fn dot<'a>(&self, pairs: impl Iterator<Item = (&'a Self::Residue, &'a Self::Residue)>) -> Self::Residue {
         let mut sum = self.empty_sum();
-        pairs.for_each(|(a, b)| self.accumulate(&mut sum, a, b));
+        for (a, b) in pairs {
+            self.accumulate(&mut sum, a, b);
+        }
         self.finish(sum)
     }
 

@@ -8,7 +8,8 @@ use super::BallPiece;
 use super::tangency::Tangency;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::log::Product;
-use crate::arith::{Field, Polynomials, Quotients, Random, Ring, Scalars};
+use crate::arith::scratch::{Loan, Scratch};
+use crate::arith::{Field, Polynomials, Random, Ring, Scalars};
 use crate::curve::Piece;
 use crate::error::{Step, Stop};
 
@@ -20,6 +21,7 @@ const FINITE_DRAWS: usize = 20;
 pub struct Model<'a, R: Ring> {
     pub k: &'a Field<R>,
     pub f: &'a [Scalar<R>],
+    pub scratch: Scratch<'a, Field<R>>,
 }
 
 pub struct Chord<R: Ring> {
@@ -31,7 +33,14 @@ pub struct Chord<R: Ring> {
     norm: Poly<R>,
 }
 
-impl<R: Ring> Model<'_, R> {
+/// All of a chord but the v of its other zeros: α, β, the norm, and u.
+type Draft<'a, R> = [Loan<'a, Field<R>>; 4];
+
+impl<'a, R: Ring> Model<'a, R> {
+    pub fn new(k: &'a Field<R>, f: &'a [Scalar<R>]) -> Self {
+        Model { k, f, scratch: Scratch::new(k) }
+    }
+
     pub fn genus(&self) -> usize {
         crate::curve::equation::genus(self.f)
     }
@@ -55,7 +64,7 @@ impl<R: Ring> Model<'_, R> {
         let g = self.genus();
         for degree in (0..=FINITE_DRAWS).map(|draw| g + 2 * draw.div_ceil(DRAWS_A_DEGREE)) {
             match self.draft(single, doubled, degree, random) {
-                Ok(draft) if self.k.root_slope(&draft.rest.u) == 0 => return self.with_ordinates(draft),
+                Ok(draft) if self.k.root_slope(&draft[3]) == 0 => return self.with_ordinates(draft),
                 Ok(_) | Err(Stop::Imprecise) => {}
                 Err(stop) => return Err(stop),
             }
@@ -63,32 +72,36 @@ impl<R: Ring> Model<'_, R> {
         self.chord(single, doubled, g, random)
     }
 
-    /// All of a chord but the v of its other zeros.
-    fn draft(
-        &self,
-        single: &BallPiece<R>,
-        doubled: &BallPiece<R>,
+    fn draft<'s>(
+        &'s self,
+        single: &'s BallPiece<R>,
+        doubled: &'s BallPiece<R>,
         degree: usize,
         random: &mut Random,
-    ) -> Step<Chord<R>> {
+    ) -> Step<Draft<'s, R>> {
         crate::watch::poll()?;
-        let (k, g) = (self.k, self.genus());
+        let (k, scratch, g) = (self.k, &self.scratch, self.genus());
         let poles = (single.degree() + degree) / 2 + doubled.degree();
-        let draw = |_| k.integer((random.word() >> 2) as i64);
-        let free = if degree == g { vec![k.one()] } else { (0..=degree - g).map(draw).collect() };
-        let (alpha, beta) = Tangency::new(self, single, doubled).solve(poles + 1, poles - g, free)?;
+        let draw = |_| if degree == g { k.one() } else { k.integer((random.word() >> 2) as i64) };
+        let free = scratch.collect((0..=degree - g).map(draw));
+        let [alpha, beta] = Tangency::new(self, single, doubled).solve(poles + 1, poles - g, &free)?;
 
         // The other zeros are a quotient of α² − β²f, so only the leading terms count.
-        let top = |a: &[Scalar<R>], b: &[Scalar<R>]| k.leading_product(a, b, degree + 1);
-        let norm = k.minus(top(&alpha, &alpha), &top(&top(&beta, &beta), self.f));
-        let mut u = norm.clone();
+        let top = |a: &[Scalar<R>], b: &[Scalar<R>]| scratch.leading_product(a, b, degree + 1);
+        let norm = top(&alpha, &alpha).minus(&top(&top(&beta, &beta), self.f));
+        let mut u = scratch.copy(&norm);
         k.divide_leading(&mut u, &top(&top(&doubled.u, &doubled.u), &single.u));
-        Ok(Chord { alpha, beta, rest: Piece { u: k.tidy(k.monic(&u)?), v: Vec::new() }, norm })
+        let scale = k.inverse(&u.pop().ok_or(Stop::Imprecise)?)?;
+        u = u.scaled(&scale);
+        u.push(k.one());
+        k.tidy(&mut u);
+        Ok([alpha, beta, norm, u])
     }
 
-    fn with_ordinates(&self, mut draft: Chord<R>) -> Step<Chord<R>> {
-        draft.rest.v = self.k.tidy(self.k.div_mod(&draft.alpha, &draft.beta, &draft.rest.u)?);
-        Ok(draft)
+    fn with_ordinates(&self, [alpha, beta, norm, u]: Draft<R>) -> Step<Chord<R>> {
+        let mut v = self.scratch.div_mod(&alpha, &beta, &u)?;
+        self.k.tidy(&mut v);
+        Ok(Chord { alpha: alpha.keep(), beta: beta.keep(), rest: Piece { u: u.keep(), v }, norm: norm.keep() })
     }
 }
 
@@ -99,38 +112,39 @@ impl<R: Ring> Chord<R> {
     }
 
     /// The product of F over a piece, and over its opposite.
-    pub fn values(&self, k: &Field<R>, at: &BallPiece<R>) -> Step<(Scalar<R>, Scalar<R>)> {
+    pub fn values(&self, scratch: &Scratch<Field<R>>, at: &BallPiece<R>) -> Step<(Scalar<R>, Scalar<R>)> {
+        let k = scratch.k;
         if let ([root, _], [y]) = (&at.u[..], &at.v[..]) {
             let x = k.neg(root);
             let (even, odd) = (k.evaluate(&self.alpha, &x), k.mul(&k.evaluate(&self.beta, &x), y));
             return Ok((k.add(&even, &odd), k.sub(&even, &odd)));
         }
-        let odd = k.poly_mul(&self.beta, &at.v);
-        Ok((k.norm(&k.poly_add(&self.alpha, &odd), &at.u)?, k.norm(&k.poly_sub(&self.alpha, &odd), &at.u)?))
+        let (even, odd) = (|| scratch.copy(&self.alpha), scratch.product(&self.beta, &at.v));
+        Ok((scratch.norm(&even().plus(&odd), &at.u)?, scratch.norm(&even().minus(&odd), &at.u)?))
     }
 
     /// The term of the form of the third kind with poles on the piece and its opposite, before its logarithm.
-    pub fn third_kind_term(&self, k: &Field<R>, poles: &BallPiece<R>) -> Step<Product<R>> {
-        let (direct, opposite) = self.values(k, poles)?;
-        Product::ratio(k, &direct, &opposite)
+    pub fn third_kind_term(&self, scratch: &Scratch<Field<R>>, poles: &BallPiece<R>) -> Step<Product<R>> {
+        let (direct, opposite) = self.values(scratch, poles)?;
+        Product::ratio(scratch.k, &direct, &opposite)
     }
 
     /// The terms of ρ_0, …, ρ_(g−1): the coefficients of (2αβ′f + αβf′ − 2α′βf) div (α² − β²f).
-    pub fn second_kind_terms(&self, model: &Model<R>) -> Step<Poly<R>> {
-        let (k, g) = (model.k, model.genus());
-        let top = |a: &[Scalar<R>], b: &[Scalar<R>]| k.leading_product(a, b, g + 1);
+    pub fn second_kind_terms<'s>(&self, model: &'s Model<R>) -> Step<Loan<'s, Field<R>>> {
+        let (k, scratch, g) = (model.k, &model.scratch, model.genus());
+        let top = |a: &[Scalar<R>], b: &[Scalar<R>]| scratch.leading_product(a, b, g + 1);
         // With θ counting a term's distance from the leading one, the numerator is 2θα·βf − α(θ(βf) + θβ·f).
-        let theta = |a: &[Scalar<R>], factor: i64| -> Poly<R> {
+        let theta = |a: &[Scalar<R>], factor: i64| {
             let leading = &a[a.len().saturating_sub(g + 1)..];
-            leading.iter().zip(1..).map(|(c, n)| k.times(c, factor * (leading.len() as i64 - n))).collect()
+            scratch.collect(leading.iter().zip(1..).map(|(c, n)| k.times(c, factor * (leading.len() as i64 - n))))
         };
         let product = top(&self.beta, model.f);
-        let derivatives = k.plus(theta(&product, 1), &top(&theta(&self.beta, 1), model.f));
-        let mut terms = k.minus(top(&theta(&self.alpha, 2), &product), &top(&self.alpha, &derivatives));
+        let derivatives = theta(&product, 1).plus(&top(&theta(&self.beta, 1), model.f));
+        let mut terms = top(&theta(&self.alpha, 2), &product).minus(&top(&self.alpha, &derivatives));
         terms.truncate(g);
         let scale = k.inverse(self.norm_lead())?;
-        k.divide_leading(&mut terms, &k.scaled(&self.norm, &scale));
-        Ok(k.scaled(&terms, &scale))
+        k.divide_leading(&mut terms, &scratch.copy(&self.norm).scaled(&scale));
+        Ok(terms.scaled(&scale))
     }
 }
 
@@ -138,6 +152,7 @@ impl<R: Ring> Chord<R> {
 mod tests {
     use super::*;
     use crate::arith::big::Big;
+    use crate::arith::montgomery::Montgomery;
     use crate::coleman::base::Base;
 
     /// The curves y² = x^(2g+2) + x + 3 have good reduction at 5, and two points at infinity over F_5.
@@ -146,7 +161,7 @@ mod tests {
         for g in [2, 17] {
             let (k, mut random) = (Field::<Big>::new(&5.into(), 400), Random::new(0));
             let f = k.poly_add(&k.monomial(2 * g + 2), &[k.integer(3), k.one()]);
-            let model = Model { k: &k, f: &f };
+            let model = Model::new(&k, &f);
             let [single, mut piece] = [0, 1].map(|seed| Base::draw(&model, seed).unwrap().piece);
             let mut widened = 0;
             for _ in 0..30 {
@@ -159,12 +174,30 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_chord_allocates_only_the_five_polynomials_that_it_keeps_and_its_terms_nothing() {
+        for g in [1, 2, 3, 8, crate::arith::hankel::HANKEL_DEGREE - 1] {
+            let (k, mut random) = (Field::<Montgomery<2>>::new(&1009.into(), 12), Random::new(0));
+            let f = k.poly_add(&k.monomial(2 * g + 2), &[k.integer(3), k.one()]);
+            let model = Model::new(&k, &f);
+            let [single, doubled, poles] = [0, 1, 2].map(|seed| Base::draw(&model, seed).unwrap().piece);
+            let mut rung = || {
+                let chord = model.finite_chord(&single, &doubled, &mut random).unwrap();
+                chord.second_kind_terms(&model).unwrap();
+                chord.third_kind_term(&model.scratch, &poles).unwrap();
+            };
+            // The first few grow the scratch memory.
+            (0..20).for_each(|_| rung());
+            assert_eq!(allocation_counter::measure(rung).count_total, 5, "genus {g}");
+        }
+    }
+
     /// A wide piece and a point leave α fewer coefficients than the piece has.
     #[test]
     fn chords_pass_through_pieces_of_any_degrees() {
         let (k, mut random) = (Field::<Big>::new(&5.into(), 400), Random::new(0));
         let f = k.poly_add(&k.monomial(6), &[k.integer(4), k.one()]);
-        let (model, point) = (Model { k: &k, f: &f }, Piece { u: k.monomial(1), v: vec![k.integer(2)] });
+        let (model, point) = (Model::new(&k, &f), Piece { u: k.monomial(1), v: vec![k.integer(2)] });
         let [first, second] = [0, 1].map(|seed| Base::draw(&model, seed).unwrap().piece);
         for (width, degree) in (2..=14).step_by(2).flat_map(|width| [(width, 2), (width, 4)]) {
             let single = model.chord(&first, &second, width, &mut random).unwrap().rest;

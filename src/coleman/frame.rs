@@ -89,7 +89,7 @@ impl<R: Ring> Workspace<R> {
     }
 
     pub fn model(&self) -> Model<'_, R> {
-        Model { k: &self.k, f: &self.f }
+        Model::new(&self.k, &self.f)
     }
 
     fn base(&self, seed: u64) -> Step<Arc<Base<R>>> {

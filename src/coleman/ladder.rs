@@ -98,11 +98,12 @@ impl<R: Ring> Ladder<R> {
     pub fn second_kind(&self, model: &Model<R>) -> Step<Poly<R>> {
         let (k, mut start, mut rungs) = (model.k, Vec::new(), Vec::new());
         for link in &self.start.links {
-            start = k.plus(link.chord.second_kind_terms(model)?, &start);
+            start = k.plus(start, &link.chord.second_kind_terms(model)?);
         }
         for rung in &self.rungs {
             crate::watch::poll()?;
-            rungs = k.plus(k.plus(rung.second_kind_terms(model)?, &rungs), &rungs);
+            let terms = rung.second_kind_terms(model)?.plus(&rungs);
+            rungs = k.plus(rungs, &terms);
         }
         self.polynomials(k, &rhos(k, model.f), &start, &rungs)
     }
@@ -117,7 +118,8 @@ fn climb_to<R: Ring>(
 ) -> Step<Climb<R>> {
     let (k, mut random) = (route.model.k, Random::new(1));
     let (back, back_and_one) = (base.piece.opposite(k), first.opposite(k));
-    let (mut piece, mut reached, mut rungs, mut slips) = (first.clone(), Integer::from(1), Vec::new(), Vec::new());
+    let mut rungs = Vec::with_capacity(multiplier.significant_bits() as usize);
+    let (mut piece, mut reached, mut slips) = (first.clone(), Integer::from(1), Vec::new());
     // From k − 1, a step to 2k − 1 appends the bit 0, and a step to 2k the bit 1.
     let bits = Integer::from(multiplier - 1);
     let mut remaining = (0..bits.significant_bits()).rev();
@@ -142,7 +144,8 @@ fn climb_to<R: Ring>(
         } else {
             route.chord(single, &piece, &mut random)?
         };
-        piece = chord.rest.clone();
+        piece.u.clone_from(&chord.rest.u);
+        piece.v.clone_from(&chord.rest.v);
         rungs.push(chord);
         reached <<= 1;
         reached -= u32::from(!bit);

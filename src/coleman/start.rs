@@ -6,6 +6,7 @@ use super::settle::{Slip, Tolerance};
 use crate::arith::ball::{Poly, Scalar, least_precision};
 use crate::arith::log::Product;
 use crate::arith::number::all_exact;
+use crate::arith::scratch::Scratch;
 use crate::arith::{Field, Polynomials, Quotients, Random, Ring, Scalars};
 use crate::curve::equation::genus;
 use crate::curve::support::is_shared;
@@ -149,7 +150,7 @@ pub fn contact<'a, R: Ring>(
     divisor: &[Moved<R>],
     starts: impl Iterator<Item = &'a Start<R>> + Clone,
 ) -> Step<Product<R>> {
-    let mut total = Product::one(k);
+    let (mut total, scratch) = (Product::one(k), &Scratch::new(k));
     for Moved { term: pole, piece: at } in poles {
         let square = |a: &Scalar<R>| k.mul(a, a);
         let stretch = || mover.change.stretch(k, at, pole.place.piece().is_none());
@@ -168,10 +169,15 @@ pub fn contact<'a, R: Ring>(
             .flat_map(|start| start.links.iter().map(move |link| (start, link)))
         {
             let Some(Moved { term, .. }) = link.term.map(|index| &divisor[index]) else {
-                total.absorb(k, &link.chord.third_kind_term(k, at)?, &Integer::from(&pole.halves * &start.halves));
+                total.absorb(
+                    k,
+                    &link.chord.third_kind_term(scratch, at)?,
+                    &Integer::from(&pole.halves * &start.halves),
+                );
                 continue;
             };
-            let ((mut direct, mut opposite), cofactor) = (link.chord.values(k, at)?, k.norm(&link.cofactor, &at.u)?);
+            let ((mut direct, mut opposite), cofactor) =
+                (link.chord.values(scratch, at)?, k.norm(&link.cofactor, &at.u)?);
             if term.halves < 0 {
                 std::mem::swap(&mut direct, &mut opposite);
             }

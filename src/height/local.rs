@@ -9,6 +9,7 @@ use super::exact_neighbour::Neighbour;
 use crate::arith::attempt::refine;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::log::Product;
+use crate::arith::scratch::Scratch;
 use crate::arith::{LinearAlgebra, Number, Padic, Polynomials, Ring, Scalars};
 use crate::cohomology::Crystal;
 use crate::coleman::frame::{Frame, Outlook, with_frame};
@@ -47,11 +48,11 @@ pub fn pairings<R: Ring>(
     pairs: &[(usize, usize)],
     choices: &Choices,
 ) -> Step<Poly<R>> {
-    let (k, mover, model) = (&frame.space.k, &frame.space.mover, frame.space.model());
+    let (k, mover, model) = (&frame.space.k, &frame.space.mover, || frame.space.model());
     let moved = divisors.iter().map(|divisor| frame.moved(divisor)).collect::<Step<Vec<_>>>()?;
     let sides: Vec<Neighbour<R>> = match (&moved[..], pairs) {
         ([a, b], [(0, 1)]) if frame.attempt.index > 0 => {
-            vec![Neighbour::new(&model, a, b)?, Neighbour::new(&model, b, a)?]
+            vec![Neighbour::new(&model(), a, b)?, Neighbour::new(&model(), b, a)?]
         }
         _ => moved.into_iter().map(Neighbour::unchanged).collect(),
     };
@@ -70,7 +71,7 @@ pub fn pairings<R: Ring>(
     let (c, log_p) = (frame.subspace(&choices.subspace, frame.attempt.target - 2 * least)?, k.number(&choices.log_p)?);
     // The ladder's model is integral, so x^2g bounds the error of each of the L and Z.
     let eta_valuation = |index: usize| {
-        let error = sides[index].integral_error(k, &k.monomial(2 * model.genus()));
+        let error = sides[index].integral_error(k, &k.monomial(2 * model().genus()));
         let [l, z] =
             [&climbed[index].holomorphic, &climbed[index].second_kind].map(|a| k.gauss_valuation(a).min(error));
         z.min(l + k.gauss_valuation(&c.concat()))
@@ -85,7 +86,7 @@ pub fn pairings<R: Ring>(
             sixteenfold = k.add(&sixteenfold, &third_kind(frame, ladder, poles, &log_p)?);
         }
         for (one, other) in [(i, j), (j, i)].into_iter().filter(|&(one, _)| sides[one].has_moved()) {
-            sixteenfold = k.blur(&sixteenfold, sides[one].height_error(&model, &sides[other], eta_valuation(other))?);
+            sixteenfold = k.blur(&sixteenfold, sides[one].height_error(&model(), &sides[other], eta_valuation(other))?);
         }
         k.over(&sixteenfold, 16)
     })
@@ -93,14 +94,14 @@ pub fn pairings<R: Ring>(
 
 /// What the rungs and the tiny integral add to the integral of ν(poles), with both multiplicities doubled.
 fn third_kind<R: Ring>(frame: &Frame<R>, ladder: &Ladder<R>, poles: &[Moved<R>], log_p: &Scalar<R>) -> Step<Scalar<R>> {
-    let (k, once) = (&frame.space.k, rug::Integer::from(1));
+    let (k, scratch, once) = (&frame.space.k, Scratch::new(&frame.space.k), rug::Integer::from(1));
     let (mut norms, mut tiny, mut fractions) = (Product::one(k), k.zero(), Vec::new());
     for Moved { term, piece } in poles.iter().filter(|pole| !pole.piece.is_symmetric()) {
         let mut carried = Product::one(k);
         for rung in &ladder.rungs {
             watch::poll()?;
             carried.square(k);
-            carried.absorb(k, &rung.third_kind_term(k, piece)?, &once);
+            carried.absorb(k, &rung.third_kind_term(&scratch, piece)?, &once);
         }
         norms.absorb(k, &carried, &term.halves);
         let numerator = k.scaled(&third_kind_numerator(k, piece), &k.big_integer(&term.halves));

@@ -85,7 +85,7 @@ fn attempt<R: Ring>(
     let mover = Mover { user_f: k.numbers(&equation.f)?, change: change.convert(|n| k.number(n))? };
     let (f, nothing) = (mover.change.equation(k, &mover.user_f), Piece { u: vec![k.one()], v: Vec::new() });
     let route = Route {
-        model: Model { k, f: &f },
+        model: Model::new(k, &f),
         base: &nothing,
         degree: Some(f.len() - 1),
         detour: None,
@@ -180,7 +180,7 @@ fn limits<R: Ring>(
         for (index, pole) in poles.iter().enumerate().filter(|(index, _)| found[*index].is_none()) {
             stays_clear(&slips, pole)?;
             sums[index] <<= 1;
-            sums[index] += chord.third_kind_term(k, pole)?.order;
+            sums[index] += chord.third_kind_term(&route.model.scratch, pole)?.order;
         }
     }
     Ok(found.into_iter().flatten().collect())

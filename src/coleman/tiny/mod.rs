@@ -125,7 +125,7 @@ mod tests {
             ([g, 1 + seed as usize % 3].map(|degree| [draw(degree), vec![k.one()]].concat()), draw(g));
         let f = k.poly_add(&k.poly_mul(&v, &v), &k.poly_mul(&u, &draw(g + 3)));
         k.valuation(&k.norm(&k.derivative(&u), &u).ok()?).ok().filter(|&discriminant| discriminant == 0)?;
-        let (model, base) = (Model { k: &k, f: &f }, Base::on(&k, Piece { u, v }, true).ok()?);
+        let (model, base) = (Model::new(&k, &f), Base::on(&k, Piece { u, v }, true).ok()?);
         let loss = Plan::new(&model, &base, [&poles].into_iter(), 1).ok().filter(|plan| plan.loss < 5)?.loss;
         let closeness = 2 * loss + 1 + seed as i64 % 4;
         let u = k.poly_add(&base.piece.u, &k.scaled(&draw(g), &k.shift(&k.inverse(&k.integer(16)).ok()?, closeness)));

@@ -32,23 +32,24 @@ fn tiny_tail_bound(p: u64, closeness: i64, loss: i64, inverse_valuation: i64, fi
 
 impl<R: Ring> Series<R> {
     pub fn new(model: &Model<R>, base: &Base<R>, end: &BallPiece<R>, loss: i64, digits: i64) -> Step<Self> {
-        let (k, g, u) = (model.k, model.genus(), &base.piece.u);
+        let (k, scratch, g, u) = (model.k, &model.scratch, model.genus(), &base.piece.u);
         let closeness = base.closeness(k, end).filter(|&closeness| closeness > loss).ok_or(Stop::Imprecise)?;
         let omitted = first_negligible_term(k.prime(), closeness - loss, digits - base.inverse_valuation, 1).max(2);
         // With −δ in the series, the sum is minus the logarithm, which is the sign wanted.
         let delta: Poly<R> = (0..g).map(|i| k.loose(k.shift(&k.tight(k.sub(&u[i], &end.u[i])), -closeness))).collect();
-        let (mut power, mut sum) = (vec![k.one()], Vec::new());
+        let (mut power, mut sum) = (scratch.copy(&[k.one()]), scratch.empty());
         for (inverse, n) in k.inverses_up_to(omitted - 1)?.iter().zip(1..) {
             crate::watch::poll()?;
-            (power, sum) = (k.poly_mul(&power, &delta), k.poly_mul(&sum, u));
-            sum.resize(sum.len().max(power.len()), k.zero());
+            (power, sum) = (scratch.product(&power, &delta), scratch.product(&sum, u));
+            let length = sum.len().max(power.len());
+            sum = sum.resized(length);
             let weight = k.shift(inverse, (n - 1) * closeness);
-            sum.iter_mut().zip(&power).for_each(|(c, term)| *c = k.add(c, &k.loose(k.mul(term, &weight))));
+            sum.iter_mut().zip(&*power).for_each(|(c, term)| *c = k.add(c, &k.loose(k.mul(term, &weight))));
         }
         let branch = base.expansion(k, model.f, omitted as usize - 1)?;
         let moments = (0..=2 * g).map(|j| k.shift(&k.dot(sum.iter().zip(&branch.moments[j..])), closeness)).collect();
         let tail = tiny_tail_bound(k.prime(), closeness, loss, base.inverse_valuation, omitted);
-        Ok(Series { sum, closeness, branch, moments, tail })
+        Ok(Series { sum: sum.keep(), closeness, branch, moments, tail })
     }
 
     pub fn polynomial(&self, k: &Field<R>, r: &[Scalar<R>]) -> Scalar<R> {
