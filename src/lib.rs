@@ -29,6 +29,7 @@ mod ffi;
 mod height;
 mod limits;
 mod panics;
+mod pipeline;
 mod text;
 mod watch;
 

@@ -134,11 +134,30 @@ pub fn map<T: Send, E: Send + From<Error>>(
     count: usize,
     work: impl Fn(usize) -> std::result::Result<T, E> + Sync,
 ) -> std::result::Result<Vec<T>, E> {
+    map_counting(stage, |done| done as f64 / count as f64, count, work)
+}
+
+/// [`map`], for one round of a stage that has done so much of its total.
+pub fn map_part<T: Send, E: Send + From<Error>>(
+    stage: &'static str,
+    (done, total): (usize, usize),
+    count: usize,
+    work: impl Fn(usize) -> std::result::Result<T, E> + Sync,
+) -> std::result::Result<Vec<T>, E> {
+    map_counting(stage, |_| done as f64 / total as f64, count, work)
+}
+
+fn map_counting<T: Send, E: Send + From<Error>>(
+    stage: &'static str,
+    fraction: impl Fn(usize) -> f64,
+    count: usize,
+    work: impl Fn(usize) -> std::result::Result<T, E> + Sync,
+) -> std::result::Result<Vec<T>, E> {
     let outer = with(|watch| std::mem::replace(&mut watch.counting, true)).unwrap_or(true);
     let counted = |done: usize| {
         with(|watch| {
             if !outer {
-                watch.stage = (stage, done as f64 / count as f64);
+                watch.stage = (stage, fraction(done));
             }
         });
         poll()

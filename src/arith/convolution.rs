@@ -162,11 +162,11 @@ impl<'a, R: Ring> Convolver<'a, R> {
         Prepared::Spectra(spectra)
     }
 
-    /// The coefficients of a·kernel in `range`, which starts at or above the degree of a and ends by `size`.
-    pub fn middle_product(&self, a: &Prepared, kernel: &Prepared, range: Range<usize>) -> Vec<R::Residue> {
+    /// Writes over `out` the coefficients of a·kernel in `range`, which starts at or above the degree of a and ends by `size`.
+    pub fn middle_product(&self, a: &Prepared, kernel: &Prepared, range: Range<usize>, out: &mut Vec<R::Residue>) {
         match (a, kernel) {
             (Prepared::Packed(a), Prepared::Packed(b)) => {
-                unpack(self.ring, &(a * b).into(), slot_words(self.ring, self.size), range)
+                *out = unpack(self.ring, &(a * b).into(), slot_words(self.ring, self.size), range)
             }
             (Prepared::Spectra(a), Prepared::Spectra(b)) => {
                 let mut images = a.clone();
@@ -176,7 +176,7 @@ impl<'a, R: Ring> Convolver<'a, R> {
                     modulus.plan.mul_assign_normalize(image, other);
                     modulus.plan.inv(image);
                 }
-                self.recombine(&images, range)
+                self.recombine(&images, range, out)
             }
             _ => unreachable!("one convolver prepares both factors"),
         }
@@ -184,7 +184,7 @@ impl<'a, R: Ring> Convolver<'a, R> {
 
     /// x = Σ y_i·P/q_i − nP, where n is the floor of Σ y_i/q_i. The fractional part x/P is below ¼, so
     /// floating point finds n with a margin of ¼.
-    fn recombine(&self, images: &[u64], range: Range<usize>) -> Vec<R::Residue> {
+    fn recombine(&self, images: &[u64], range: Range<usize>, out: &mut Vec<R::Residue>) {
         let width = self.ring.words();
         let reciprocals: Vec<f64> = self.moduli.iter().map(|modulus| 1.0 / modulus.plan.modulus() as f64).collect();
         let (mut columns, mut words) = (vec![0u128; width], vec![0; width + 1]);
@@ -206,7 +206,8 @@ impl<'a, R: Ring> Convolver<'a, R> {
             }
             self.ring.import_product(&words)
         };
-        range.map(coefficient).collect()
+        out.clear();
+        out.extend(range.map(coefficient));
     }
 }
 
@@ -227,10 +228,12 @@ mod tests {
             let (a, kernel) = (draw(129, largest), draw(256, largest));
             let schoolbook = |n: usize| ring.lift(&ring.dot(a.iter().zip(kernel[..=n].iter().rev())));
             for convolver in [Convolver::portable(ring, 256), Convolver::by_transforms(ring, 256)] {
-                let product = convolver.middle_product(
+                let mut product = vec![ring.small(1)];
+                convolver.middle_product(
                     &convolver.prepare(&a, false),
                     &convolver.prepare(&kernel, true),
                     128..256,
+                    &mut product,
                 );
                 assert!(product.iter().map(|c| ring.lift(c)).eq((128..256).map(schoolbook)));
             }

@@ -10,9 +10,9 @@ pub trait Ring: Sized + Send + Sync + 'static {
     const IS_FIXED_WIDTH: bool;
     type Residue: Clone + Debug + Send + Sync;
     /// A sum of products whose reduction is delayed.
-    type Sum;
+    type Sum: Send;
     /// What it takes to divide by a small integer.
-    type Reciprocal;
+    type Reciprocal: Send + Sync;
 
     /// A ring of at least `digits` digits, and more if they cost nothing.
     fn new(base: &Integer, digits: i64) -> Self;

@@ -163,7 +163,11 @@ impl Run {
             watch::report(stage, done, count)?;
             let starts: Vec<usize> = (done..count).step_by(length).take(watch::threads().min(length)).collect();
             let block = |i: usize| product(steps, starts[i]..count.min(starts[i] + length), &self.plans);
-            let blocks = if starts.len() > 1 { watch::map(stage, starts.len(), block)? } else { vec![block(0)?] };
+            let blocks = if starts.len() > 1 {
+                watch::map_part(stage, (done, count), starts.len(), block)?
+            } else {
+                vec![block(0)?]
+            };
             done += starts.len() * length;
             if in_blocks {
                 let bits = blocks.iter().map(Transfer::bits).fold(1, u32::max);

@@ -95,7 +95,7 @@ pub fn pairings<R: Ring>(
 /// What the rungs and the tiny integral add to the integral of ν(poles), with both multiplicities doubled.
 fn third_kind<R: Ring>(frame: &Frame<R>, ladder: &Ladder<R>, poles: &[Moved<R>], log_p: &Scalar<R>) -> Step<Scalar<R>> {
     let (k, scratch, once) = (&frame.space.k, Scratch::new(&frame.space.k), rug::Integer::from(1));
-    let (mut norms, mut tiny, mut fractions) = (Product::one(k), k.zero(), Vec::new());
+    let (mut norms, mut fractions) = (Product::one(k), Vec::new());
     for Moved { term, piece } in poles.iter().filter(|pole| !pole.piece.is_symmetric()) {
         let mut carried = Product::one(k);
         for rung in &ladder.rungs {
@@ -104,10 +104,9 @@ fn third_kind<R: Ring>(frame: &Frame<R>, ladder: &Ladder<R>, poles: &[Moved<R>],
             carried.absorb(k, &rung.third_kind_term(&scratch, piece)?, &once);
         }
         norms.absorb(k, &carried, &term.halves);
-        let numerator = k.scaled(&third_kind_numerator(k, piece), &k.big_integer(&term.halves));
-        tiny = k.add(&tiny, &ladder.tiny.fraction(k, &frame.base, &numerator, &piece.u)?);
-        fractions.push((numerator, &piece.u));
+        fractions.push((k.scaled(&third_kind_numerator(k, piece), &k.big_integer(&term.halves)), &piece.u));
     }
+    let tiny = ladder.tiny.fractions(k, &frame.base, &fractions)?;
     ladder.total(k, &k.zero(), &k.add(&norms.log(k, log_p)?, &tiny), |slip| {
         fractions
             .iter()

@@ -1,15 +1,18 @@
 //! The cup products of the test forms with the ω_i and with the U(ω_i), as residues at infinity.
 
+use super::giant_steps::GiantSteps;
 use super::plan::{Algorithm, Plan, Summation};
 use super::series::{Series, series_loss};
-use super::sums::{Coefficients, Sums};
-use super::{blocks, giant_steps, test_forms};
+use super::sums::{Coefficients, Sums, step_cost};
+use super::{blocks, test_forms};
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::log::split_small;
+use crate::arith::ring::product_cost;
 use crate::arith::{Field, Matrix, Polynomials, Ring, Scalars, floor_log};
 use crate::error::Step;
-use crate::watch;
+use crate::pipeline::Pipeline;
 use rug::Integer;
+use std::ops::Range;
 
 pub struct Functionals<R: Ring> {
     /// Row k holds the product of the k-th test form with each form.
@@ -45,17 +48,8 @@ pub fn both_sides<R: Ring>(
     if algorithm.sums == Summation::Direct {
         let list = listed(plan)?;
         let coefficients = Coefficients::Listed(&list);
-        let side = |side: usize| match side {
-            0 => of_basis(plan).by_steps(&coefficients, false),
-            _ => of_images.by_steps(&coefficients, algorithm.giant_steps),
-        };
-        // At many digits the two cost about the same. Giant steps have their own use for threads.
-        let sides = if watch::threads() > 1 && !algorithm.giant_steps && !R::IS_FIXED_WIDTH {
-            let mut both = watch::map("Frobenius", 2, side)?;
-            [both.remove(0), both.remove(0)]
-        } else {
-            [side(0)?, side(1)?]
-        };
+        let sides =
+            [of_basis(plan).by_steps(&coefficients, false)?, of_images.by_steps(&coefficients, algorithm.giant_steps)?];
         let own = list[plan.test_index(0) as usize..].iter().take(if s.len() % 2 == 1 { s.len() - 2 } else { 0 });
         return Ok((own.map(|c| k.enclose(c.clone(), of_basis(plan).known())).collect(), sides));
     }
@@ -112,29 +106,42 @@ impl<R: Ring> Side<'_, R> {
 
     fn by_steps(&self, test_series: &Coefficients<R>, giant_steps: bool) -> Step<Functionals<R>> {
         let (ring, plan, exponents) = (&self.k.ring, self.plan, self.plan.exponents(self.stride));
-        let shifts = self.shifts(matches!(test_series, Coefficients::Listed(_)));
+        let is_listed = matches!(test_series, Coefficients::Listed(_));
+        let shifts = self.shifts(is_listed);
         let parts: Vec<(u64, i64)> = exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), plan.p)).collect();
         let mut reciprocals = Vec::new();
         ring.reciprocals(&parts.iter().map(|part| part.0).collect::<Vec<_>>(), &mut reciprocals)?;
-        let (mut sums, mut primitive, mut index) = (Sums::new(ring, test_series, self.s.len() - 2)?, Vec::new(), 0);
-        let visit = |window: &[R::Residue]| {
-            watch::report("Frobenius", index, exponents.len())?;
-            let exponent = exponents[index];
-            let scale = ring.shift_up(&ring.small(-exponent.signum()), shifts.0 + shifts.1 - parts[index].1);
-            primitive.resize(window.len() - 1, ring.zero());
-            for (term, a) in primitive.iter_mut().zip(&window[1..]) {
-                ring.dot_into(term, [(a, &scale)].into_iter());
-                ring.divide(term, &reciprocals[index]);
-            }
-            index += 1;
-            sums.add(plan.test_index(exponent), &mut primitive)
-        };
-        let (series, first) = (Series::new(ring, self.s, -1)?, plan.first_sample(self.stride).1);
-        if giant_steps {
-            giant_steps::sample(series, first, exponents.len(), plan.working, visit)?;
-        } else {
-            series.sample(first, self.stride, exponents.len(), visit)?;
+        let (size, bits) = (self.s.len() - 2, f64::from(ring.modulus().significant_bits()));
+        let term = if is_listed { product_cost(bits) / 2.0 } else { step_cost(self.s, plan.p, bits) };
+        let pipeline = Pipeline::new(exponents.len(), (size * size) as f64 * term);
+        let start =
+            |columns: Range<usize>| Ok((Sums::new(ring, test_series, size, columns.len())?, Vec::new(), columns));
+        let mut shares = pipeline.shares(size).map(start).collect::<Step<Vec<_>>>()?;
+        let (mut series, first) = (Series::new(ring, self.s, -1)?, plan.first_sample(self.stride).1);
+        let mut giant =
+            giant_steps.then(|| GiantSteps::new(&series, first, exponents.len(), plan.working)).transpose()?;
+        pipeline.run(
+            "Frobenius",
+            |periods, visit| match &mut giant {
+                Some(giant) => giant.sample(&mut series, periods, visit),
+                None => series.sample((first, self.stride), periods, visit),
+            },
+            &mut shares,
+            |(sums, primitive, columns), index, window| {
+                let exponent = exponents[index];
+                let scale = ring.shift_up(&ring.small(-exponent.signum()), shifts.0 + shifts.1 - parts[index].1);
+                primitive.resize(columns.len(), ring.zero());
+                for (term, a) in primitive.iter_mut().zip(&window[1 + columns.start..]) {
+                    ring.dot_into(term, [(a, &scale)].into_iter());
+                    ring.divide(term, &reciprocals[index]);
+                }
+                sums.add(plan.test_index(exponent), primitive)
+            },
+        )?;
+        let mut rows = vec![Vec::new(); size];
+        for (sums, ..) in shares {
+            rows.iter_mut().zip(sums.finish()).for_each(|(row, part)| row.extend(part));
         }
-        self.enclosed(sums.finish(), shifts)
+        self.enclosed(rows, shifts)
     }
 }

@@ -7,11 +7,14 @@
 //!
 //! Nothing is truncated: the result satisfies the recurrence modulo p^w, as single steps do.
 
-use super::series::Series;
+use super::series::{Series, Visit};
 use crate::arith::Ring;
 use crate::arith::convolution::{Convolver, Prepared};
 use crate::error::{Result, Step, Stop};
-use crate::watch;
+use crate::watch::{self, lock};
+use std::iter::successors;
+use std::ops::Range;
+use std::sync::Mutex;
 
 /// A d × d matrix by rows, and then the scalar that it is to be divided by.
 type Transfer<R> = Vec<<R as Ring>::Residue>;
@@ -78,29 +81,38 @@ impl<'a, R: Ring> Shifter<'a, R> {
         Ok(Shifter { ring, degree, convolver, weighted })
     }
 
-    /// The values at start, start + 1, …, each over the product of its distances to the nodes; and those distances.
-    fn up_to_scale(&self, start: &R::Residue, count: usize) -> Step<(Table<R>, Vec<R::Residue>)> {
-        let ring = self.ring;
+    /// The distances from start, start + 1, … to the nodes, and their inverses as a kernel.
+    fn kernel(&self, start: &R::Residue, count: usize) -> Step<(Vec<R::Residue>, Prepared)> {
+        let (ring, one) = (self.ring, self.ring.small(1));
+        let nearest = ring.sub(start, &ring.small(self.degree as i64));
         let distances: Vec<_> =
-            (0..self.degree + count).map(|i| ring.add(start, &ring.small(i as i64 - self.degree as i64))).collect();
+            successors(Some(nearest), |d| Some(ring.add(d, &one))).take(self.degree + count).collect();
         let kernel = self.convolver.prepare(&ring.invert_all(&distances)?, true);
-        let shift = |e: usize| {
-            Step::Ok(self.convolver.middle_product(&self.weighted[e], &kernel, self.degree..self.degree + count))
-        };
-        Ok((watch::map("Frobenius", self.weighted.len(), shift)?, distances))
+        Ok((distances, kernel))
     }
 
+    /// The values of entry e at the kernel's places, each over the product of its distances to the nodes.
+    fn up_to_scale(&self, e: usize, kernel: &Prepared, count: usize, out: &mut Vec<R::Residue>) {
+        self.convolver.middle_product(&self.weighted[e], kernel, self.degree..self.degree + count, out);
+    }
+
+    /// The values at start, start + 1, …
     fn values(&self, start: &R::Residue, count: usize) -> Step<Table<R>> {
-        let (ring, (mut values, distances)) = (self.ring, self.up_to_scale(start, count)?);
-        let inverses = ring.invert_all(&distances[..count])?;
-        let mut scale =
+        let (ring, (distances, kernel)) = (self.ring, self.kernel(start, count)?);
+        let mut scales = ring.invert_all(&distances[..count])?;
+        let mut product =
             distances[..self.degree].iter().fold(ring.small(1), |product, distance| ring.mul(&product, distance));
-        for j in 0..count {
-            scale = ring.mul(&scale, &distances[self.degree + j]);
-            values.iter_mut().for_each(|entry| entry[j] = ring.mul(&entry[j], &scale));
-            scale = ring.mul(&scale, &inverses[j]);
+        for (place, distance) in scales.iter_mut().zip(&distances[self.degree..]) {
+            let scale = ring.mul(&product, distance);
+            product = ring.mul(&scale, place);
+            *place = scale;
         }
-        Ok(values)
+        watch::map("Frobenius", self.weighted.len(), |e| {
+            let mut values = Vec::new();
+            self.up_to_scale(e, &kernel, count, &mut values);
+            values.iter_mut().zip(&scales).for_each(|(value, scale)| *value = ring.mul(value, scale));
+            Ok(values)
+        })
     }
 }
 
@@ -137,16 +149,27 @@ fn baby_products<R: Ring>(series: &Series<R>, origin: u64, l: u64) -> Step<Table
     Ok(values)
 }
 
-/// The transfer matrix over `giants` giant steps from the index `from`.
-fn giant_product<R: Ring>(shifter: &Shifter<R>, d: usize, from: i64, giants: usize) -> Step<Transfer<R>> {
+/// The transfer matrix over `giants` giant steps from the index `from`. `values` is only room to work in.
+fn giant_product<R: Ring>(
+    shifter: &Shifter<R>,
+    d: usize,
+    from: i64,
+    giants: usize,
+    values: &mut Table<R>,
+) -> Step<Transfer<R>> {
     let (ring, l) = (shifter.ring, shifter.degree);
     let start = ring.mul(&ring.small(from), &ring.invert(&ring.small(l as i64))?);
     let mut product: Transfer<R> = (0..=d * d).map(|e| ring.small(i64::from(e == d * d || e % d == e / d))).collect();
     for done in (0..giants).step_by(l) {
         // A factor common to the matrix and its scalar cancels, so it is never computed.
-        let values = shifter.up_to_scale(&ring.add(&start, &ring.small(done as i64)), l.min(giants - done))?.0;
+        let count = l.min(giants - done);
+        let kernel = shifter.kernel(&ring.add(&start, &ring.small(done as i64)), count)?.1;
+        for (e, entry) in values.iter_mut().enumerate() {
+            watch::poll()?;
+            shifter.up_to_scale(e, &kernel, count, entry);
+        }
         let mut next = Vec::with_capacity(product.len());
-        for j in 0..values[0].len() {
+        for j in 0..count {
             compose(ring, d, |e| &values[e][j], |e| &product[e], &mut next)?;
             std::mem::swap(&mut product, &mut next);
             next.clear();
@@ -189,37 +212,51 @@ impl<R: Ring> Stretch<R> {
     }
 }
 
-/// Shows `visit` the windows that end at first, first + p, …, `count` of them, modulo p^digits.
-pub fn sample<R: Ring>(
-    mut series: Series<R>,
+/// The stretches before and after the sample in each period.
+pub struct GiantSteps<R: Ring> {
     first: u64,
-    count: usize,
-    digits: i64,
-    mut visit: impl FnMut(&[R::Residue]) -> Step<()>,
-) -> Step<()> {
-    let (ring, d, p) = (series.recurrence.ring, series.window.len(), series.recurrence.ring.base().to_u64_wrapping());
-    let l = baby_steps(p);
-    let spans = [(0, first / l), (first, (p - 1 - first) / l)];
-    // The nodes must stay away, modulo p, from the places where Q is wanted.
-    let is_clear = |&origin: &u64| {
-        spans.iter().all(|&(offset, giants)| {
-            (-(l as i64)..giants as i64).all(|j| (offset as i64 - origin as i64 + j * l as i64) % p as i64 != 0)
-        })
-    };
-    let origin = (1..p).find(is_clear).ok_or(Stop::Imprecise)?;
-    let shifter = Shifter::new(ring, &baby_products(&series, origin, l)?, 2 * l as usize)?;
-    let stretch = |(offset, giants): (u64, u64)| {
-        let periods = if giants == 0 { 0 } else { count.min(digits as usize) };
-        let transfer =
-            |k: usize| giant_product(&shifter, d, (k as u64 * p + offset) as i64 - origin as i64, giants as usize);
-        Step::Ok(Stretch::new(ring, offset, giants * l, watch::map("Frobenius", periods, transfer)?))
-    };
-    let (mut before, mut after) = (stretch(spans[0])?, stretch(spans[1])?);
-    for period in (0..count as u64).map(|k| k * p) {
-        before.cross(&mut series, period)?;
-        series.advance(period + first, |_, _| Ok(()))?;
-        visit(&series.window)?;
-        after.cross(&mut series, period)?;
+    stretches: [Stretch<R>; 2],
+}
+
+impl<R: Ring> GiantSteps<R> {
+    /// For the windows that end at first, first + p, …, `count` of them, modulo p^digits.
+    pub fn new(series: &Series<R>, first: u64, count: usize, digits: i64) -> Step<Self> {
+        let (ring, d, p) =
+            (series.recurrence.ring, series.window.len(), series.recurrence.ring.base().to_u64_wrapping());
+        let l = baby_steps(p);
+        let spans = [(0, first / l), (first, (p - 1 - first) / l)];
+        // The nodes must stay away, modulo p, from the places where Q is wanted.
+        let is_clear = |&origin: &u64| {
+            spans.iter().all(|&(offset, giants)| {
+                (-(l as i64)..giants as i64).all(|j| (offset as i64 - origin as i64 + j * l as i64) % p as i64 != 0)
+            })
+        };
+        let origin = (1..p).find(is_clear).ok_or(Stop::Imprecise)?;
+        let shifter = Shifter::new(ring, &baby_products(series, origin, l)?, 2 * l as usize)?;
+        let periods = spans.map(|(_, giants)| if giants == 0 { 0 } else { count.min(digits as usize) });
+        let spare_tables = Mutex::new(Vec::new());
+        let mut before = watch::map("Frobenius", periods[0] + periods[1], |task| {
+            let ((offset, giants), k) = task.checked_sub(periods[0]).map_or((spans[0], task), |k| (spans[1], k));
+            let mut table = lock(&spare_tables).pop().unwrap_or_else(|| vec![Vec::new(); d * d + 1]);
+            let from = (k as u64 * p + offset) as i64 - origin as i64;
+            let transfer = giant_product(&shifter, d, from, giants as usize, &mut table);
+            lock(&spare_tables).push(table);
+            transfer
+        })?;
+        let after = before.split_off(periods[0]);
+        let stretch = |((offset, giants), transfers)| Stretch::new(ring, offset, giants * l, transfers);
+        Ok(GiantSteps { first, stretches: [(spans[0], before), (spans[1], after)].map(stretch) })
     }
-    Ok(())
+
+    /// Shows `visit` the windows of a range of periods that follows the last one.
+    pub fn sample(&mut self, series: &mut Series<R>, periods: Range<usize>, visit: Visit<R>) -> Step<()> {
+        let ([before, after], p) = (&mut self.stretches, series.recurrence.ring.base().to_u64_wrapping());
+        for period in periods.map(|k| k as u64 * p) {
+            before.cross(series, period)?;
+            series.advance(period + self.first, |_, _| Ok(()))?;
+            visit(&series.window)?;
+            after.cross(series, period)?;
+        }
+        Ok(())
+    }
 }

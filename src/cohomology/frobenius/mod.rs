@@ -132,6 +132,22 @@ mod tests {
         }
     }
 
+    /// These are long enough for the series and the sums to take turns on the threads.
+    #[test]
+    fn sums_shared_among_threads_agree() {
+        let mut random = Random::new(7);
+        for (p, degree, digits, giant_steps) in
+            [(7, 5, 1200, false), (3, 6, 1500, false), (11, 20, 40, false), (67, 4, 400, true)]
+        {
+            let f = good_curve(&mut random, p, degree);
+            let alone = forced(&f, p, digits, false, Summation::Direct);
+            for (sums, threads) in [(Summation::Direct, 2), (Summation::Clenshaw, 3)] {
+                let shared = crate::watch::run(None, threads, 1 << 30, || forced(&f, p, digits, giant_steps, sums));
+                assert_eq!(shared, alone, "p = {p}, {f:?}, {sums:?}");
+            }
+        }
+    }
+
     #[test]
     fn all_summations_agree_whatever_the_leading_coefficient() {
         let mut random = Random::new(5);

@@ -8,6 +8,9 @@ use crate::arith::log::split_small;
 use crate::arith::{Ring, floor_log};
 use crate::error::{Step, Stop};
 use rug::Integer;
+use std::ops::Range;
+
+pub type Visit<'a, R> = &'a mut dyn FnMut(&[<R as Ring>::Residue]) -> Step<()>;
 
 /// The digits lost in the coefficients up to the n-th.
 ///
@@ -133,20 +136,14 @@ impl<'a, R: Ring> Series<'a, R> {
         Ok(())
     }
 
-    /// Shows `visit` the windows that end at first, first + stride, …, `count` of them.
-    pub fn sample(
-        mut self,
-        first: u64,
-        stride: u64,
-        count: usize,
-        mut visit: impl FnMut(&[R::Residue]) -> Step<()>,
-    ) -> Step<()> {
-        let mut next = first;
-        if first == 0 {
+    /// Shows `visit` the windows that end at first + k·stride, for k in a range that follows the last one.
+    pub fn sample(&mut self, (first, stride): (u64, u64), periods: Range<usize>, visit: Visit<R>) -> Step<()> {
+        let mut next = first + stride * periods.start as u64;
+        if next == 0 {
             visit(&self.window)?;
             next = stride;
         }
-        self.advance(first + stride * (count as u64 - 1), |n, window| {
+        self.advance(first + stride * (periods.end as u64 - 1), |n, window| {
             if n < next {
                 return Ok(());
             }

@@ -39,26 +39,28 @@ impl<R: Ring> Coefficients<'_, R> {
     }
 }
 
+/// Threads write to neighbouring ones, which must not share a cache line.
+#[repr(align(128))]
 pub enum Sums<'a, R: Ring> {
     Direct { ring: &'a R, list: &'a [R::Residue], sums: Matrix<R::Sum> },
     Clenshaw(Clenshaw<'a, R>),
 }
 
 impl<'a, R: Ring> Sums<'a, R> {
-    /// For k and i below `size`. With implied coefficients, each w_n must be divisible by p^[`series_loss`] of
+    /// For k below `size` and i below `width`. With implied coefficients, each w_n must be divisible by p^[`series_loss`] of
     /// the largest n + k.
     ///
     /// [`series_loss`]: super::series::series_loss
-    pub fn new(ring: &'a R, coefficients: &'a Coefficients<R>, size: usize) -> Step<Self> {
+    pub fn new(ring: &'a R, coefficients: &'a Coefficients<R>, size: usize, width: usize) -> Step<Self> {
         Ok(match coefficients {
             Coefficients::Listed(list) => {
-                let sums = (0..size).map(|_| (0..size).map(|_| ring.empty_sum()).collect()).collect();
+                let sums = (0..size).map(|_| (0..width).map(|_| ring.empty_sum()).collect()).collect();
                 Sums::Direct { ring, list, sums }
             }
             Coefficients::Implied { s, mu } => Sums::Clenshaw(Clenshaw {
                 recurrence: Recurrence::new(ring, s, *mu)?,
-                pending: vec![vec![ring.zero(); size]; size].into(),
-                windows: vec![vec![vec![ring.zero(); s.len() - 1].into(); size]; size],
+                pending: vec![vec![ring.zero(); width]; size].into(),
+                windows: vec![vec![vec![ring.zero(); s.len() - 1].into(); width]; size],
                 weights: Vec::new(),
                 reciprocals: Vec::new(),
                 one: ring.small(1),
@@ -76,7 +78,7 @@ impl<'a, R: Ring> Sums<'a, R> {
                 }
                 Ok(())
             }
-            Sums::Clenshaw(clenshaw) => clenshaw.step((n + w.len() as i64 - 1) as u64, w),
+            Sums::Clenshaw(clenshaw) => clenshaw.step((n + clenshaw.windows.len() as i64 - 1) as u64, w),
         }
     }
 

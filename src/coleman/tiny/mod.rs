@@ -9,7 +9,7 @@ use super::chord::Model;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::burst::Sizes;
 use crate::arith::ring::{FIXED_WORDS, product_cost};
-use crate::arith::{Field, Ring, floor_log};
+use crate::arith::{Field, Ring, Scalars, floor_log};
 use crate::error::Step;
 use path::Path;
 use series::Series;
@@ -108,13 +108,23 @@ impl<R: Ring> Tiny<R> {
             Tiny::Path(path) => path.fraction(k, base, n, a),
         }
     }
+
+    /// Of the sum of such fractions. Each has a path of its own, which is worth a thread.
+    pub fn fractions(&self, k: &Field<R>, base: &Base<R>, fractions: &[(Poly<R>, &Poly<R>)]) -> Step<Scalar<R>> {
+        let each = |i: usize| self.fraction(k, base, &fractions[i].0, fractions[i].1);
+        let integrals = match self {
+            Tiny::Series(_) => (0..fractions.len()).map(each).collect(),
+            Tiny::Path(_) => crate::watch::map("tiny integrals", fractions.len(), each),
+        };
+        Ok(integrals?.iter().fold(k.zero(), |sum, integral| k.add(&sum, integral)))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::arith::big::Big;
-    use crate::arith::{Polynomials, Quotients, Random, Scalars};
+    use crate::arith::{Polynomials, Quotients, Random};
     use crate::curve::Piece;
 
     /// The base is any piece on a curve made for it. It may be in a Weierstrass disc, or beside the poles.
