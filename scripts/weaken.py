@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 COPY = ROOT / "target/weakened"
 AMOUNTS = (1, 2, 3, 4, 6, 8, 16)
 LADDER = ["every_reference", "principal_divisors_give", "perturbing", "every_precision"]
+PATHS = ["integrals_of_a_square_root", "bursts_agree", "the_path_agree", "hundreds_of_digits"]
 FROBENIUS = ["kedlaya_and", "every_reference", "point_counts", "every_precision"]
 PAPER = ["kedlaya_and", "paper::", "both_methods", "two_methods"]
 SYMBOLS = ["every_reference", "symbols_of_principal", "principal_divisors_have", "reduced_multiples"]
@@ -32,17 +33,16 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     "tiny_tail_bound": (
         LADDER,
         [
-            ("coleman/tiny.rs", "+ loss + inverse_valuation", "@ + W"),
-            ("coleman/tiny.rs", "digits - base.inverse_valuation", "@ - W"),
+            ("coleman/tiny/series.rs", "+ loss + inverse_valuation", "@ + W"),
+            ("coleman/tiny/series.rs", "digits - base.inverse_valuation", "@ - W"),
         ],
     ),
+    "burst_loss": (PATHS, [("arith/burst.rs", "2 * floor_log(p, n)", "@ - W")]),
     "Slip": (LADDER, [("coleman/settle.rs", "let bound = displacement", "@ + W")]),
     "height_error": (LADDER, [("height/exact_neighbour.rs", "Ok(least)", "Ok(least + W)")]),
     "newton_sqrt": (LADDER, [("arith/hensel.rs", "+ epsilon - 3 * two", "@ + W")]),
-    "lift_factor": (
-        LADDER,
-        [("arith/hensel.rs", "self.gauss_valuation(&residual)", "@ + W")],
-    ),
+    "lift_factor": (LADDER, [("arith/hensel.rs", "&u);\n            let reached = ", "@ W + ")]),
+    "lift_root": (PATHS, [("arith/hensel.rs", "u)?);\n            let reached = ", "@ W + ")]),
     "series_loss": (FROBENIUS, [("cohomology/frobenius/series.rs", "    floor_log(p, n)", "@ - W")]),
     "weierstrass_residue_bound": (
         FROBENIUS,
@@ -50,6 +50,10 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             ("cohomology/frobenius/cartier.rs", "tail_valuation(p, 1, vanishing + 1, 2)", "@ + W"),
             ("cohomology/frobenius/cartier.rs", "digits + margin - 1", "@ - W"),
         ],
+    ),
+    "raise": (
+        ["kedlaya_and", "summations_agree"],
+        [("cohomology/frobenius/test_forms.rs", "reduction_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
     ),
     "unit_root": (
         FROBENIUS,
@@ -115,7 +119,7 @@ def first_failure(programs: list[str], tests: list[str], choice: str) -> str | N
 
 if __name__ == "__main__":
     PROGRAMS = build()
-    if first_failure(PROGRAMS, sorted({*LADDER, *FROBENIUS, *PAPER, *SYMBOLS, "expansions"}), ""):
+    if first_failure(PROGRAMS, sorted({test for tests, _ in BOUNDS.values() for test in tests}), ""):
         sys.exit("the tests fail with no bound weakened")
     for bound in sys.argv[1:] or BOUNDS:
         failures = ((amount, first_failure(PROGRAMS, BOUNDS[bound][0], f"{bound} {amount}")) for amount in AMOUNTS)
