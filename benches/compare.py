@@ -125,6 +125,9 @@ def threads() -> None:
     sweep = on_x0_67("regulator", 11, 0).replace("regulator", "sweep").replace("-p 11", "--primes 3..1500")
     for name, line in [
         ("a height at p = 10^8 + 7", replace(sparse_case(2, 7, 10), p=10**8 + 7).line(0)),
+        ("a height at p = 10007 and 100 digits", dense_case(5, 10007, 100).line(0)),
+        ("a height at p = 7 and 3000 digits", replace(dense, digits=3000).line(0)),
+        ("the Frobenius matrix alone, there", f"frobenius --curve '{dense.f}' -p 7 --prec 3000"),
         ("a Gram matrix of rank 4 in genus 2, at 1000 digits", gram),
         ("a sweep to 1500", sweep),
     ]:

@@ -26,7 +26,8 @@ def study(name: str, fixed: str, cases: dict[int, Case]) -> None:
 
 if __name__ == "__main__":
     table("against", "with", "largest", "seconds there", "MB there", "exponent")
-    PRIMES = (7, 31, 101, 503, 2003, 10007, 100003, 1000003, 10000019)
+    PRIMES = (7, 31, 101, 503, 2003, 10007, 100003, 1000003, 10000019, 100000007)
     study("p", "genus 2, 10 digits", {p: dense_case(5, p, 10) for p in PRIMES})
-    study("digits", "genus 2, p = 7", {n: dense_case(5, 7, n) for n in (10, 30, 100, 300, 1000, 3000)})
-    study("genus", "p = 11, 7 digits", {g: dense_case(2 * g + 1, 11, 7) for g in (2, 4, 8, 17, 30, 50)})
+    DIGITS = (10, 30, 100, 300, 1000, 3000, 10000, 30000)
+    study("digits", "genus 2, p = 7", {n: dense_case(5, 7, n) for n in DIGITS})
+    study("genus", "p = 11, 7 digits", {g: dense_case(2 * g + 1, 11, 7) for g in (2, 4, 8, 17, 30, 50, 100)})

@@ -144,7 +144,7 @@ mod tests {
     fn each_consumer_reads_its_columns_of_every_vector_in_order() {
         for (count, threads) in (1..50).flat_map(|count| [1, 2, 7].map(|threads| (count, threads))) {
             let consumers = seen(count, threads, count).unwrap();
-            assert_eq!(consumers.len(), if threads > 1 && count > 8 { 5 } else { 1 });
+            assert_eq!(consumers.len(), if threads > 1 && count > 8 { 5.min(2 * threads) } else { 1 });
             assert!(consumers.iter().flat_map(|(columns, _)| columns.clone()).eq(0..5));
             for (columns, seen) in consumers {
                 assert!(seen.into_iter().eq((0..count).flat_map(|i| columns.clone().map(move |c| (c + 1) * i))));

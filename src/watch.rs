@@ -97,6 +97,15 @@ pub fn threads() -> usize {
     with(|watch| watch.threads).unwrap_or(1)
 }
 
+/// Runs the work on this thread alone, unless threads are worth starting for it.
+pub fn threads_if<T>(is_worth: bool, work: impl FnOnce() -> T) -> T {
+    let allowed = threads();
+    with(|watch| watch.threads = if is_worth { allowed } else { 1 });
+    let result = work();
+    with(|watch| watch.threads = allowed);
+    result
+}
+
 pub fn memory_cap() -> u64 {
     with(|watch| watch.memory).unwrap_or(crate::limits::DEFAULT_MEMORY)
 }

@@ -163,20 +163,30 @@ impl<'a, R: Ring> Convolver<'a, R> {
     }
 
     /// Writes over `out` the coefficients of a·kernel in `range`, which starts at or above the degree of a and ends by `size`.
-    pub fn middle_product(&self, a: &Prepared, kernel: &Prepared, range: Range<usize>, out: &mut Vec<R::Residue>) {
+    /// `images` is room to work in.
+    pub fn middle_product(
+        &self,
+        a: &Prepared,
+        kernel: &Prepared,
+        range: Range<usize>,
+        out: &mut Vec<R::Residue>,
+        images: &mut Vec<u64>,
+    ) {
         match (a, kernel) {
             (Prepared::Packed(a), Prepared::Packed(b)) => {
                 *out = unpack(self.ring, &(a * b).into(), slot_words(self.ring, self.size), range)
             }
             (Prepared::Spectra(a), Prepared::Spectra(b)) => {
-                let mut images = a.clone();
-                for ((modulus, image), other) in
-                    self.moduli.iter().zip(images.chunks_mut(self.size)).zip(b.chunks(self.size))
+                images.resize(a.len(), 0);
+                let spectra = a.chunks(self.size).zip(b.chunks(self.size));
+                for ((modulus, image), (one, other)) in
+                    self.moduli.iter().zip(images.chunks_mut(self.size)).zip(spectra)
                 {
+                    image.copy_from_slice(one);
                     modulus.plan.mul_assign_normalize(image, other);
                     modulus.plan.inv(image);
                 }
-                self.recombine(&images, range, out)
+                self.recombine(images, range, out)
             }
             _ => unreachable!("one convolver prepares both factors"),
         }
@@ -234,6 +244,7 @@ mod tests {
                     &convolver.prepare(&kernel, true),
                     128..256,
                     &mut product,
+                    &mut Vec::new(),
                 );
                 assert!(product.iter().map(|c| ring.lift(c)).eq((128..256).map(schoolbook)));
             }

@@ -22,8 +22,10 @@ type Transfer<R> = Vec<<R as Ring>::Residue>;
 /// For each entry of a transfer, its values along a progression.
 type Table<R> = Vec<Vec<<R as Ring>::Residue>>;
 
-/// The products of matrices that one thread takes at a time.
+/// The most products of matrices that one thread takes at a time.
 const BLOCK: usize = 1024;
+/// Measured: threads pay on a table of this many words.
+const SHARED_WORDS: usize = 4096;
 
 /// The largest power of two L with L(L + 2) < p, so that the shifts divide only by units.
 pub fn baby_steps(p: u64) -> u64 {
@@ -92,8 +94,8 @@ impl<'a, R: Ring> Shifter<'a, R> {
     }
 
     /// The values of entry e at the kernel's places, each over the product of its distances to the nodes.
-    fn up_to_scale(&self, e: usize, kernel: &Prepared, count: usize, out: &mut Vec<R::Residue>) {
-        self.convolver.middle_product(&self.weighted[e], kernel, self.degree..self.degree + count, out);
+    fn up_to_scale(&self, e: usize, kernel: &Prepared, count: usize, out: &mut Vec<R::Residue>, room: &mut Vec<u64>) {
+        self.convolver.middle_product(&self.weighted[e], kernel, self.degree..self.degree + count, out, room);
     }
 
     /// The values at start, start + 1, …
@@ -109,7 +111,7 @@ impl<'a, R: Ring> Shifter<'a, R> {
         }
         watch::map("Frobenius", self.weighted.len(), |e| {
             let mut values = Vec::new();
-            self.up_to_scale(e, &kernel, count, &mut values);
+            self.up_to_scale(e, &kernel, count, &mut values, &mut Vec::new());
             values.iter_mut().zip(&scales).for_each(|(value, scale)| *value = ring.mul(value, scale));
             Ok(values)
         })
@@ -128,34 +130,41 @@ fn baby_products<R: Ring>(series: &Series<R>, origin: u64, l: u64) -> Step<Table
     let mut values = crate::arith::matrix::transposed(&[single(origin + 1), single(origin + l + 1)]);
     let l_inverse = ring.invert(&ring.small(l as i64))?;
     for m in (0..l.ilog2()).map(|level| 1usize << level) {
-        let shifter = Shifter::new(ring, &values, 4 * m)?;
-        let later = shifter.values(&ring.mul(&ring.small(m as i64), &l_inverse), 2 * m + 1)?;
-        values
-            .iter_mut()
-            .zip(shifter.values(&ring.small(m as i64 + 1), m)?)
-            .for_each(|(known, more)| known.extend(more));
-        drop(shifter);
-        for block in (0..=2 * m).step_by(BLOCK * watch::threads()) {
-            let places = |part: usize| (block + part * BLOCK..=2 * m).take(BLOCK);
-            let products = watch::map("Frobenius", watch::threads().min((2 * m - block) / BLOCK + 1), |part| {
-                let mut products = Vec::with_capacity(places(part).count() * values.len());
-                places(part).try_for_each(|j| compose(ring, d, |e| &later[e][j], |e| &values[e][j], &mut products))?;
-                Step::Ok(products)
-            })?;
-            let places = (block..).flat_map(|j| (0..=d * d).map(move |e| (e, j)));
-            products.into_iter().flatten().zip(places).for_each(|(value, (e, j))| values[e][j] = value);
-        }
+        let is_long = m * values.len() * ring.words() >= SHARED_WORDS;
+        watch::threads_if(is_long, || double(ring, d, &mut values, &l_inverse))?;
     }
     Ok(values)
 }
 
-/// The transfer matrix over `giants` giant steps from the index `from`. `values` is only room to work in.
+/// From the m + 1 values of a product of m steps, the 2m + 1 of a product of twice as many.
+fn double<R: Ring>(ring: &R, d: usize, values: &mut Table<R>, l_inverse: &R::Residue) -> Step<()> {
+    let m = values[0].len() - 1;
+    let shifter = Shifter::new(ring, values, 4 * m)?;
+    let later = shifter.values(&ring.mul(&ring.small(m as i64), l_inverse), 2 * m + 1)?;
+    values.iter_mut().zip(shifter.values(&ring.small(m as i64 + 1), m)?).for_each(|(known, more)| known.extend(more));
+    drop(shifter);
+    let (threads, count) = (watch::threads(), 2 * m + 1);
+    let share = count.div_ceil(count.div_ceil(BLOCK * threads) * threads);
+    for block in (0..count).step_by(share * threads) {
+        let places = |part: usize| (block + part * share..count).take(share);
+        let products = watch::map("Frobenius", threads.min((count - block).div_ceil(share)), |part| {
+            let mut products = Vec::with_capacity(share * values.len());
+            places(part).try_for_each(|j| compose(ring, d, |e| &later[e][j], |e| &values[e][j], &mut products))?;
+            Step::Ok(products)
+        })?;
+        let places = (block..).flat_map(|j| (0..=d * d).map(move |e| (e, j)));
+        products.into_iter().flatten().zip(places).for_each(|(value, (e, j))| values[e][j] = value);
+    }
+    Ok(())
+}
+
+/// The transfer matrix over `giants` giant steps from the index `from`. The last argument is room to work in.
 fn giant_product<R: Ring>(
     shifter: &Shifter<R>,
     d: usize,
     from: i64,
     giants: usize,
-    values: &mut Table<R>,
+    (values, room): &mut (Table<R>, Vec<u64>),
 ) -> Step<Transfer<R>> {
     let (ring, l) = (shifter.ring, shifter.degree);
     let start = ring.mul(&ring.small(from), &ring.invert(&ring.small(l as i64))?);
@@ -166,14 +175,15 @@ fn giant_product<R: Ring>(
         let kernel = shifter.kernel(&ring.add(&start, &ring.small(done as i64)), count)?.1;
         for (e, entry) in values.iter_mut().enumerate() {
             watch::poll()?;
-            shifter.up_to_scale(e, &kernel, count, entry);
+            shifter.up_to_scale(e, &kernel, count, entry, room);
         }
         let mut next = Vec::with_capacity(product.len());
-        for j in 0..count {
+        (0..count).try_for_each(|j| {
+            next.clear();
             compose(ring, d, |e| &values[e][j], |e| &product[e], &mut next)?;
             std::mem::swap(&mut product, &mut next);
-            next.clear();
-        }
+            Step::Ok(())
+        })?;
     }
     let scale = ring.invert(&product[d * d])?;
     Ok(product[..d * d].iter().map(|entry| ring.mul(entry, &scale)).collect())
@@ -234,13 +244,13 @@ impl<R: Ring> GiantSteps<R> {
         let origin = (1..p).find(is_clear).ok_or(Stop::Imprecise)?;
         let shifter = Shifter::new(ring, &baby_products(series, origin, l)?, 2 * l as usize)?;
         let periods = spans.map(|(_, giants)| if giants == 0 { 0 } else { count.min(digits as usize) });
-        let spare_tables = Mutex::new(Vec::new());
+        let rooms = Mutex::new(Vec::new());
         let mut before = watch::map("Frobenius", periods[0] + periods[1], |task| {
             let ((offset, giants), k) = task.checked_sub(periods[0]).map_or((spans[0], task), |k| (spans[1], k));
-            let mut table = lock(&spare_tables).pop().unwrap_or_else(|| vec![Vec::new(); d * d + 1]);
+            let mut room = lock(&rooms).pop().unwrap_or_else(|| (vec![Vec::new(); d * d + 1], Vec::new()));
             let from = (k as u64 * p + offset) as i64 - origin as i64;
-            let transfer = giant_product(&shifter, d, from, giants as usize, &mut table);
-            lock(&spare_tables).push(table);
+            let transfer = giant_product(&shifter, d, from, giants as usize, &mut room);
+            lock(&rooms).push(room);
             transfer
         })?;
         let after = before.split_off(periods[0]);

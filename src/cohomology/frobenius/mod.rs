@@ -122,6 +122,17 @@ mod tests {
         }
     }
 
+    /// These tables are long enough to be shared, and the last has several blocks for each thread.
+    #[test]
+    fn giant_steps_agree_with_single_steps_on_several_threads() {
+        let mut random = Random::new(8);
+        for (p, degree, threads) in [(300_007, 5, 3), (16_800_023, 3, 2)] {
+            let f = good_curve(&mut random, p, degree);
+            let giant = crate::watch::run(None, threads, 1 << 30, || forced(&f, p, 3, true, Summation::Direct));
+            assert_eq!(giant, forced(&f, p, 3, false, Summation::Direct), "p = {p}, {f:?}");
+        }
+    }
+
     #[test]
     fn blocks_multiplied_by_transforms_agree_on_any_number_of_threads() {
         let mut random = Random::new(6);
