@@ -54,6 +54,7 @@ REQUESTS: list[tuple[str, int, list[str], dict[str, object]]] = [
     ("local", 2, PAIR, {"p": 1000003, "prec": 20000}),
     ("local", 2, PAIR, {"p": 11, "prec": 30000, "subspace": "unit-root"}),
     ("local", 2, PAIR, {"p": 1000003, "prec": 300, "subspace": "unit-root"}),
+    ("local", 2, PAIR, {"p": 1000003, "prec": 450, "subspace": "unit-root"}),
     ("local", 100, PAIR, {"p": 11, "prec": 5}),
     ("local", 20, PAIR, {"p": 11, "prec": 3000}),
     ("local", 10, PAIR, {"p": 10000019, "prec": 10}),

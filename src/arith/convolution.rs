@@ -75,8 +75,9 @@ pub struct Convolver<'a, R: Ring> {
     minus_product: Vec<u64>,
 }
 
-/// Recombining from the primes is quadratic in the width, so wider rings stay with GMP.
-const MAX_WORDS: usize = 32;
+/// Measured: recombining from the primes is quadratic in the width, so wider rings stay with GMP.
+/// That is under 2^9 primes, so a sum of a word times a residue over all of them fits 128 bits.
+const MAX_WORDS: usize = 160;
 
 /// Primes just under 2^50, which IFMA multiplies directly, and which have roots of unity of order 2^24.
 fn prime(index: usize) -> u64 {
@@ -98,10 +99,14 @@ pub fn has_vector_unit() -> bool {
     false
 }
 
+pub fn has_transforms(words: usize) -> bool {
+    has_vector_unit() && words <= MAX_WORDS
+}
+
 impl<'a, R: Ring> Convolver<'a, R> {
     /// `size` is a power of two.
     pub fn new(ring: &'a R, size: usize) -> Self {
-        if has_vector_unit() && size >= 32 && ring.words() <= MAX_WORDS {
+        if size >= 32 && has_transforms(ring.words()) {
             Self::by_transforms(ring, size)
         } else {
             Self::portable(ring, size)
@@ -150,6 +155,7 @@ impl<'a, R: Ring> Convolver<'a, R> {
         a.iter().zip(words.chunks_mut(width)).for_each(|(c, out)| self.ring.export(c, out));
         let mut spectra = vec![0; self.size * self.moduli.len()];
         for (modulus, spectrum) in self.moduli.iter().zip(spectra.chunks_mut(self.size)) {
+            crate::watch::checkpoint();
             let q = u128::from(modulus.plan.modulus());
             let scale = u128::from(if is_kernel { modulus.cofactor_inverse } else { 1 });
             let weights: Vec<u128> = modulus.radix_powers.iter().map(|&power| u128::from(power) * scale % q).collect();
@@ -224,13 +230,18 @@ impl<'a, R: Ring> Convolver<'a, R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::{Random, ring::with_ring};
+    use crate::arith::Random;
+    use crate::arith::ring::{digits_in_words, with_ring};
 
     fn paths_agree<R: Ring>(ring: &R) {
         let mut random = Random::new(2);
         let mut draw = |length: usize, largest: bool| -> Vec<R::Residue> {
             let number = |_| {
-                if largest { Integer::from(-1) } else { (0..33).fold(Integer::new(), |n, _| (n << 64) + random.word()) }
+                if largest {
+                    Integer::from(-1)
+                } else {
+                    (0..=ring.words()).fold(Integer::new(), |n, _| (n << 64) + random.word())
+                }
             };
             (0..length).map(number).map(|n| ring.reduce(&n)).collect()
         };
@@ -260,7 +271,7 @@ mod tests {
     #[test]
     fn transforms_and_the_portable_path_equal_the_schoolbook_product() {
         let base = Integer::from(10007);
-        for digits in [1, 9, 14, 19, 28, 50, 150] {
+        for digits in [1, 9, 14, 19, 28, 50, 150, 400, digits_in_words(10007, MAX_WORDS)] {
             with_ring!(&base, digits, R => paths_agree(&R::new(&base, digits)));
         }
     }

@@ -9,7 +9,7 @@ use rug::ops::RemRounding;
 const BLOCK: usize = 8;
 const LARGEST_FOLDED: u64 = 1 << 60;
 /// Below these many words, the table costs more than it saves.
-const FEWEST_WORDS: usize = 24;
+const FEWEST_WORDS: usize = 12;
 
 pub struct WordDivisor {
     n: u64,

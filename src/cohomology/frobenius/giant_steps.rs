@@ -9,7 +9,8 @@
 
 use super::series::{Series, Visit};
 use crate::arith::Ring;
-use crate::arith::convolution::{Convolver, Prepared};
+use crate::arith::convolution::{Convolver, Prepared, has_transforms};
+use crate::arith::ring::product_cost;
 use crate::error::{Result, Step, Stop};
 use crate::watch::{self, lock};
 use std::iter::successors;
@@ -26,16 +27,34 @@ type Table<R> = Vec<Vec<<R as Ring>::Residue>>;
 const BLOCK: usize = 1024;
 /// Measured: threads pay on a table of this many words.
 const SHARED_WORDS: usize = 4096;
+/// Measured: from this many products of words, all but this share of the time is spread over the threads.
+const SHARED_COST: f64 = 1e8;
+const SERIAL_SHARE: f64 = 0.2;
 
 /// The largest power of two L with L(L + 2) < p, so that the shifts divide only by units.
 pub fn baby_steps(p: u64) -> u64 {
     1 << ((p.isqrt() - 1).max(1)).ilog2()
 }
 
-/// Products of residues for `periods` periods of order d. Transforms count as ten products an entry.
+/// Products of words for `periods` periods of order d. Transforms count as ten products of residues an entry.
 pub fn cost(p: u64, d: f64, digits: f64, periods: f64) -> f64 {
     let (l, per_value) = (baby_steps(p) as f64, d * d * d + 10.0 * d * d);
-    (digits.min(periods) * (p as f64 / l + l) + 4.0 * l) * per_value + periods * (l * (d + 6.0) + digits * d * d)
+    let products =
+        (digits.min(periods) * (p as f64 / l + l) + 4.0 * l) * per_value + periods * (l * (d + 6.0) + digits * d * d);
+    // Measured beside single steps, whose divisions weigh more in wide rings. Kronecker's substitution is slower.
+    let bits = digits * (p as f64).log2();
+    let words = (bits / 64.0).ceil();
+    let share = (2.0 / words).powf(0.6).max(0.3) * if has_transforms(words as usize) { 1.0 } else { 2.5 };
+    products * product_cost(bits) * share.min(1.0)
+}
+
+/// By how much the threads allowed shorten work of this cost. Single steps gain nothing from them.
+pub fn speed_up(cost: f64) -> f64 {
+    if watch::threads() == 1 || cost < SHARED_COST {
+        return 1.0;
+    }
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    1.0 / (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / watch::threads().min(cores) as f64)
 }
 
 /// Residues held at once: values, their transforms, and the shifted values.

@@ -133,6 +133,20 @@ mod tests {
         }
     }
 
+    /// Here the count of threads can change the algorithm, and the transforms have over a hundred primes.
+    #[test]
+    fn the_dispatcher_and_wide_giant_steps_agree_with_single_steps() {
+        let mut random = Random::new(9);
+        for (p, degree, digits) in [(1009, 3, 250), (2003, 4, 90), (2003, 7, 50)] {
+            let f = good_curve(&mut random, p, degree);
+            let single = forced(&f, p, digits, false, Summation::Direct);
+            crate::watch::run(None, 2, 1 << 30, || {
+                assert_eq!(matrix(&f, p, digits).unwrap(), single, "p = {p}, {f:?}");
+                assert_eq!(forced(&f, p, digits, true, Summation::Direct), single, "p = {p}, {f:?}");
+            });
+        }
+    }
+
     #[test]
     fn blocks_multiplied_by_transforms_agree_on_any_number_of_threads() {
         let mut random = Random::new(6);

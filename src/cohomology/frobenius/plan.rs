@@ -74,7 +74,7 @@ impl Plan {
         let bits = digits * (self.p as f64).log2();
         let (product, step) = (product_cost(bits), sums::step_cost(s, self.p, bits));
         let linear = periods * self.p as f64 * step;
-        let giant = giant_steps::cost(self.p, d, digits, periods) * product;
+        let giant = giant_steps::cost(self.p, d, digits, periods);
         // A product that is only added to a sum is not reduced, which halves its cost.
         let clenshaw = step < product / 2.0 && 2.0 * d * d * d < periods;
         let (sums, held, term) = if clenshaw {
@@ -84,8 +84,10 @@ impl Plan {
         };
         let bytes = |residues: f64| (held + 12.0 * d * d + residues) * (bits / 8.0 + 48.0) + 128.0 * periods;
         let giant_bytes = bytes(giant_steps::footprint(self.p, d, digits));
-        let giant_steps = giant < linear && (giant_bytes <= watch::memory_cap() as f64 || linear > 20.0 * giant);
-        let (bytes, steps) = if giant_steps { (giant_bytes, giant) } else { (bytes(0.0), linear) };
+        let gain = if giant_bytes <= watch::memory_cap() as f64 { giant_steps::speed_up(giant) } else { 1.0 / 20.0 };
+        let giant_steps = giant < linear * gain;
+        // Threads must not change what is refused.
+        let (bytes, steps) = if giant_steps { (giant_bytes, giant.min(linear)) } else { (bytes(0.0), linear) };
         let (work, growth) = (steps + periods * (d - 1.0) * (d - 1.0) * term, blocks::growth(s, self.p, periods));
         // Measured: beside single steps, blocks take half of what their shape suggests.
         let block_work = blocks::shape(d).cost(periods * growth, bits) / 2.0;
