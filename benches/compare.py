@@ -30,14 +30,17 @@ def sparse_case(genus: int, p: int, digits: int) -> Case:
 
 
 def warm_line(case: Case, seed: int) -> str:
-    """Four new p-adic points on the same curve."""
-    draw, digits, points = random.Random(seed), 2 * case.digits, []
-    for x, y in zip(ABSCISSAS, case.ordinates):
-        x += case.p * draw.randrange(case.p**9)
-        square, modulus = x**5 + (x - 1) * (x - 4) * (x - 9) * (x - 16), case.p**digits
-        for _ in range(digits.bit_length()):
-            y = (y * y + square) * pow(2 * y, -1, modulus) % modulus
-        points.append(f"({x}, {y} + O({case.p}^{digits}))")
+    """Four new p-adic points on the same curve, outside the Weierstrass discs."""
+    draw, p, digits = random.Random(seed), case.p, 2 * case.digits
+    points: list[str] = []
+    while len(points) < 4:
+        x = draw.randrange(p**case.digits)
+        square = sum(c * x**i for i, c in enumerate(reversed(case.coefficients)))
+        if roots := [y for y in range(1, p) if (y * y - square) % p == 0]:
+            y = draw.choice(roots)
+            for _ in range(digits.bit_length()):
+                y = (y * y + square) * pow(2 * y, -1, p**digits) % p**digits
+            points.append(f"({x}, {y} + O({p}^{digits}))")
     return shlex.join([*shlex.split(case.line(0))[:-2], " - ".join(points[:2]), " - ".join(points[2:])])
 
 
@@ -57,9 +60,10 @@ def heights() -> None:
         costs = [(ours(case.line), pari_frobenius(case, min(p, LARGEST_PEER_PRIME))) for case in cases]
         ratios, memory = [cost.cpu / peer for cost, peer in costs], max(megabytes(case.line(1)) for case in cases)
         row(f"{genus}, {p}, {digits}", 1000 * costs[0][0].cpu, 1000 * costs[0][1], *ratios, target, memory)
-    case = sparse_case(2, 7, 10)
-    warm, peer = ours(partial(warm_line, case)), pari_frobenius(case, 7)
-    row("2, 7, 10, curve already set up", 1000 * warm.cpu, 1000 * peer, warm.cpu / peer, "", "", 0.1, "")
+    cases = [sparse_case(2, 7, 10), dense_case(5, 7, 10), dense_case(6, 7, 10)]
+    costs = [(ours(partial(warm_line, case)), pari_frobenius(case, 7)) for case in cases]
+    ratios = [cost.cpu / peer for cost, peer in costs]
+    row("2, 7, 10, curve already set up", 1000 * costs[0][0].cpu, 1000 * costs[0][1], *ratios, 0.1, "")
 
     table("the paper's example at 12 digits", "ms")
     paper = "local --curve '{f}' -p 11 --prec 12 --method {method} '({a}, 24) - ({b}, 6)' '({c}, 30) - ({d}, 12)'"

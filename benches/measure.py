@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,6 +36,11 @@ class Case:
     def curve(self, shift: int) -> str:
         """Each shift is a new model to the library, so nothing is reused."""
         return self.f.replace("x", f"(x - {shift})")
+
+    @cached_property
+    def coefficients(self) -> list[int]:
+        """From the leading one down."""
+        return [int(c) for c in gp(f"foreach(Vec({self.f}), c, print(c))")]
 
     def line(self, shift: int, *options: str) -> str:
         points = [f"({x + shift}, {y})" for x, y in zip(ABSCISSAS, self.ordinates)]
@@ -90,13 +96,15 @@ def ours(line: Callable[[int], str], *options: str) -> Cost:
     return min((batch(lines, *options) for _ in range(3)), key=lambda cost: cost.wall)
 
 
+def gp(program: str) -> list[str]:
+    command = ["gp", "-q", "-f", "-s", "2G", "-D", "nbthreads=1"]
+    return subprocess.run(command, input=program, capture_output=True, text=True, check=True).stdout.splitlines()
+
+
 def pari(work: str, setup: str = "") -> float:
     """CPU seconds of a GP expression, best of three."""
     loop = f"t = getabstime(); n = 0; until(getabstime() - t > 300, {work}; n++); print((getabstime() - t) / n / 1000.)"
-    program = f"{setup}\n" + f"{loop}\n" * 3
-    gp = ["gp", "-q", "-f", "-s", "2G", "-D", "nbthreads=1"]
-    printed = subprocess.run(gp, input=program, capture_output=True, text=True, check=True).stdout
-    return min(float(line.replace(" ", "")) for line in printed.splitlines())
+    return min(float(line.replace(" ", "")) for line in gp(f"{setup}\n" + f"{loop}\n" * 3))
 
 
 def pari_frobenius(case: Case, p: int) -> float:

@@ -20,6 +20,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 COPY = ROOT / "target/weakened"
 AMOUNTS = (1, 2, 3, 4, 6, 8, 16)
+# Seconds for one test. Too little headroom makes a division fail at every precision that is tried.
+PATIENCE = 180
 LADDER = ["every_reference", "principal_divisors_give", "perturbing", "every_precision"]
 PATHS = ["integrals_of_a_square_root", "bursts_agree", "the_path_agree", "hundreds_of_digits"]
 FROBENIUS = ["kedlaya_and", "every_reference", "point_counts", "every_precision"]
@@ -40,9 +42,9 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     "burst_loss": (PATHS, [("arith/burst.rs", "2 * floor_log(p, n)", "@ - W")]),
     "Slip": (LADDER, [("coleman/settle.rs", "let bound = displacement", "@ + W")]),
     "height_error": (LADDER, [("height/exact_neighbour.rs", "Ok(least)", "Ok(least + W)")]),
-    "newton_sqrt": (LADDER, [("arith/hensel.rs", "+ epsilon - 3 * two", "@ + W")]),
+    "newton_sqrt": (["towards_a_square_root"], [("arith/hensel.rs", "+ epsilon - 3 * two", "@ + W")]),
     "lift_factor": (LADDER, [("arith/hensel.rs", "&u);\n            let reached = ", "@ W + ")]),
-    "lift_root": (PATHS, [("arith/hensel.rs", "u)?);\n            let reached = ", "@ W + ")]),
+    "lift_root": (["a_lifted_root"], [("arith/hensel.rs", "u)?);\n            let reached = ", "@ W + ")]),
     "series_loss": (FROBENIUS, [("cohomology/frobenius/series.rs", "    floor_log(p, n)", "@ - W")]),
     "weierstrass_residue_bound": (
         FROBENIUS,
@@ -112,8 +114,13 @@ def build() -> list[str]:
 def first_failure(programs: list[str], tests: list[str], choice: str) -> str | None:
     env = {**os.environ, "WEAKEN": choice, "PADICHEIGHT_PATIENCE": "20"}
     for test in tests:
-        if any(subprocess.run([each, test], env=env, capture_output=True, check=False).returncode for each in programs):
+        try:
+            for program in programs:
+                subprocess.run([program, test], env=env, capture_output=True, check=True, timeout=PATIENCE)
+        except subprocess.CalledProcessError:
             return test
+        except subprocess.TimeoutExpired:
+            return f"{test}, which does not end"
     return None
 
 

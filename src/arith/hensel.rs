@@ -93,3 +93,42 @@ impl<R: Ring> Field<R> {
         Ok(step.root)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::big::Big;
+
+    fn with_roots(k: &Field<Big>, roots: &[i64]) -> Poly<Big> {
+        roots.iter().fold(vec![k.one()], |product, &root| k.poly_mul(&product, &[k.integer(-root), k.one()]))
+    }
+
+    /// A ball that holds `a`, about a centre that is wrong in the first digit that it may be.
+    fn off_centre(k: &Field<Big>, a: &[Scalar<Big>], known: i64) -> Poly<Big> {
+        k.blur_all(&k.poly_add(a, &[k.shift(&k.one(), known)]), known)
+    }
+
+    #[test]
+    fn a_lifted_root_holds_the_true_one_to_the_digits_given() {
+        for (p, known) in [3i64, 5, 101].into_iter().flat_map(|p| (2..20).map(move |known| (p, known))) {
+            let (k, near, roots) = (Field::<Big>::new(&p.into(), 40), [0, 1, 2], [p, 1 + 4 * p, 2 - 7 * p]);
+            let root = k.lift_root(&off_centre(&k, &with_roots(&k, &roots), known), &with_roots(&k, &near)).unwrap();
+            for (x, theta) in near.into_iter().zip(roots) {
+                let mut gap = k.sub(&k.evaluate(&root, &k.integer(x)), &k.integer(theta));
+                assert!(!k.certify_nonzero(&mut gap) && gap.precision() == known, "p = {p}, {known} digits");
+            }
+        }
+    }
+
+    #[test]
+    fn one_step_towards_a_square_root_doubles_its_digits_and_no_more() {
+        for (p, known) in [3i64, 5, 101].into_iter().flat_map(|p| (1..15).map(move |known| (p, known))) {
+            let k = Field::<Big>::new(&p.into(), 40);
+            let (u, v) = (with_roots(&k, &[0, 1]), with_roots(&k, &[2]));
+            let root = k.newton_sqrt(&k.poly_mul(&v, &v), &u, &off_centre(&k, &v, known)).unwrap().root;
+            for mut gap in k.poly_sub(&root, &v) {
+                assert!(!k.certify_nonzero(&mut gap) && gap.precision() == 2 * known, "p = {p}, {known} digits");
+            }
+        }
+    }
+}
