@@ -3,6 +3,7 @@
 use super::ball::INFINITE;
 use super::{Scalars, valuation};
 use crate::error::{Step, Stop};
+use rug::integer::MiniInteger;
 use rug::ops::{Pow, RemRounding};
 use rug::{Integer, Rational};
 use std::fmt;
@@ -54,13 +55,18 @@ impl Number {
         if self.centre.is_zero() {
             return self.precision();
         }
-        let p = rug::integer::MiniInteger::from(p);
+        let p = MiniInteger::from(p);
         let centre = valuation(self.centre.numer(), &p.borrow()) - valuation(self.centre.denom(), &p.borrow());
         centre.min(self.precision())
     }
 
     pub fn may_be_zero(&self) -> bool {
-        self.centre.is_zero() || self.error.is_some_and(|(p, precision)| self.valuation(p) >= precision)
+        let Some((p, precision)) = self.error else { return self.centre.is_zero() };
+        // A numerator that p divides has a denominator that is a unit.
+        match u32::try_from(precision).ok().filter(|&n| n > 0).and_then(|n| u128::from(p).checked_pow(n)) {
+            Some(modulus) => self.centre.numer().is_divisible(&MiniInteger::from(modulus).borrow()),
+            None => self.valuation(p) >= precision,
+        }
     }
 
     /// The reduction modulo a prime, if the number is integral there and known that far.
@@ -153,6 +159,16 @@ impl Scalars for Numbers {
         Number::rounded(product, error)
     }
 
+    fn mul_add(&self, a: Number, b: &Number, c: &Number) -> Number {
+        if ![&a, b, c].iter().all(|n| n.is_exact() && n.centre.is_integer()) {
+            return self.add(&self.mul(&a, b), c);
+        }
+        let mut centre = a.centre;
+        centre *= b.centre.numer();
+        centre += c.centre.numer();
+        Number::rounded(centre, None)
+    }
+
     fn inverse(&self, a: &Number) -> Step<Number> {
         if a.may_be_zero() {
             return Err(Stop::Imprecise);
@@ -174,5 +190,21 @@ impl Scalars for Numbers {
 
     fn order(&self, a: &Number) -> i64 {
         a.prime().map_or(0, |p| a.valuation(p))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_may_be_zero_exactly_when_its_error_covers_its_centre() {
+        // 7^45 is the last power below 2^128.
+        for (order, precision) in (-3..50).flat_map(|order| (-3..50).map(move |precision| (order, precision))) {
+            let centre = Rational::from((-3, 5)) * Rational::from(7).pow(order);
+            let number = Number { centre, error: Some((7, precision)) };
+            assert_eq!(number.may_be_zero(), i64::from(order) >= precision, "{number}");
+            assert!(Number::error_term(7, precision).may_be_zero());
+        }
     }
 }

@@ -241,7 +241,7 @@ pub trait Polynomials: Scalars {
 
     fn evaluate(&self, a: &[Self::Item], x: &Self::Item) -> Self::Item {
         let Some((lead, rest)) = a.split_last() else { return self.zero() };
-        rest.iter().rev().fold(lead.clone(), |value, c| self.add(&self.mul(&value, x), c))
+        rest.iter().rev().fold(lead.clone(), |value, c| self.mul_add(value, x, c))
     }
 
     /// a(s) modulo x^length.

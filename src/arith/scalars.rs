@@ -47,6 +47,12 @@ pub trait Scalars {
         self.sub(&self.zero(), a)
     }
 
+    /// ab + c, in the memory of a where that saves any.
+    #[inline(always)]
+    fn mul_add(&self, a: Self::Item, b: &Self::Item, c: &Self::Item) -> Self::Item {
+        self.add(&self.mul(&a, b), c)
+    }
+
     fn times(&self, a: &Self::Item, n: i64) -> Self::Item {
         self.mul(a, &self.integer(n))
     }

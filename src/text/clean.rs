@@ -41,6 +41,10 @@ const LAYOUT: &[&str] = &[
     "phantom",
 ];
 
+fn stands_for_itself(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~') && !matches!(byte, b'\\' | b'$' | b'&' | b'~' | b'"')
+}
+
 fn superscript(c: char) -> Option<char> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().zip("0123456789-+".chars()).find(|(raised, _)| *raised == c).map(|(_, plain)| plain)
 }
@@ -82,7 +86,12 @@ impl<'a> Source<'a> {
         while let Some(c) = original[at..].chars().next() {
             let rest = &original[at..];
             at += match c {
-                ' '..='~' if !matches!(c, '\\' | '$' | '&' | '~' | '"') => source.push(&rest[..1], at, 1),
+                _ if u8::try_from(c).is_ok_and(stands_for_itself) => {
+                    let length = rest.bytes().take_while(|&byte| stands_for_itself(byte)).count();
+                    source.text.push_str(&rest[..length]);
+                    source.offsets.extend(at..at + length);
+                    length
+                }
                 '\\' => source.backslash(rest, at)?,
                 '$' if rest.starts_with("$.1") => source.push("x", at, 3),
                 '$' if rest.starts_with("$.2") => source.push("y", at, 3),

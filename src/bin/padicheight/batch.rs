@@ -4,7 +4,7 @@ use crate::arguments::Arguments;
 use crate::lines::{Line, Lines};
 use padicheight::{Error, Session};
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Read, Write};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Answers that may wait behind a slow line, which bounds the memory.
@@ -20,7 +20,7 @@ struct Batch {
     defaults: Arguments,
     session: Session,
     /// The lines, and how many have been taken.
-    input: Mutex<(Lines<Box<dyn BufRead + Send>>, usize)>,
+    input: Mutex<(Lines<Box<dyn Read + Send>>, usize)>,
     output: Mutex<Output>,
     progress: Condvar,
 }
@@ -30,13 +30,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 pub fn run(mut defaults: Arguments) -> Result<io::Result<()>, Error> {
-    let reader: Box<dyn BufRead + Send> = match &std::mem::take(&mut defaults.inputs)[..] {
-        [] => Box::new(BufReader::new(io::stdin())),
-        [path] if path == "-" => Box::new(BufReader::new(io::stdin())),
-        [path] => Box::new(BufReader::new(
+    let reader: Box<dyn Read + Send> = match &std::mem::take(&mut defaults.inputs)[..] {
+        [] => Box::new(io::stdin()),
+        [path] if path == "-" => Box::new(io::stdin()),
+        [path] => Box::new(
             std::fs::File::open(path)
                 .map_err(|error| Error::Invalid(format!("cannot open {path}: {error}; check the path")))?,
-        )),
+        ),
         _ => return Err(Error::Invalid("batch takes at most one file; join them with cat".into())),
     };
     let lines = Lines::new(reader)
@@ -128,7 +128,8 @@ fn words(line: &str) -> Result<Vec<String>, Error> {
         _ if c.is_whitespace() => ' ',
         _ => c,
     };
-    let mut words = shlex::split(&line.chars().map(straight).collect::<String>())
+    let is_plain = line.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+    let mut words = shlex::split(&if is_plain { line.to_owned() } else { line.chars().map(straight).collect() })
         .ok_or_else(|| Error::Syntax("a quotation mark is not closed; close it".into()))?;
     if words.first().is_some_and(|word| word == "padicheight") {
         words.remove(0);

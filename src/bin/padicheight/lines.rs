@@ -2,7 +2,7 @@
 //!
 //! Nothing is read ahead of the line's end, so that a coprocess gets its answer before it sends more.
 
-use std::io::{self, BufRead, Bytes};
+use std::io::{self, BufRead, BufReader, Bytes, Read};
 
 /// Room for a curve and two divisors at their own limit.
 const MAX_LINE_BYTES: usize = 1 << 24;
@@ -13,8 +13,8 @@ enum Encoding {
     Utf16 { big_endian: bool },
 }
 
-pub struct Lines<R: BufRead> {
-    bytes: Bytes<R>,
+pub struct Lines<R: Read> {
+    bytes: Bytes<BufReader<R>>,
     encoding: Encoding,
     number: usize,
     after_return: bool,
@@ -23,8 +23,9 @@ pub struct Lines<R: BufRead> {
 /// A line, or what is wrong with it.
 pub type Line = Result<String, String>;
 
-impl<R: BufRead> Lines<R> {
-    pub fn new(mut reader: R) -> io::Result<Self> {
+impl<R: Read> Lines<R> {
+    pub fn new(source: R) -> io::Result<Self> {
+        let mut reader = BufReader::new(source);
         // Commands start with ASCII, so a zero byte marks UTF-16 as surely as a byte-order mark does.
         let encoding = match reader.fill_buf()? {
             [0xff, ..] | [1..=255, 0, ..] => Encoding::Utf16 { big_endian: false },
