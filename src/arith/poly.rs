@@ -79,11 +79,8 @@ pub trait Polynomials: Scalars {
     #[inline(always)]
     fn product_coefficient(&self, a: &[Self::Item], b: &[Self::Item], n: usize) -> Self::Item {
         checkpoint_in_loop(n);
-        let (first, last) = ((n + 1).saturating_sub(b.len()), a.len().min(n + 1));
-        if first >= last {
-            return self.zero();
-        }
-        self.dot(a[first..last].iter().zip(b[n + 1 - last..=n - first].iter().rev()))
+        let b = &b[..b.len().min(n + 1)];
+        self.dot(a.get(n + 1 - b.len()..).unwrap_or_default().iter().zip(b.iter().rev()))
     }
 
     /// ab modulo x^length.

@@ -1,101 +1,22 @@
 //! What the ladders of one attempt share: the ring, the model that they run on, and the base divisor.
-//!
-//! That model is the good one, moved so that its degree is even and no point in play is at infinity.
 
 use super::base::Base;
 use super::chord::Model;
 use super::ladder::{Goal, Ladder};
 use super::settle::Tolerance;
-use super::start::{Moved, Mover, Route, groups};
+use super::start::{Moved, Route, groups};
 use super::tiny::Plan;
+use super::workspace::Workspace;
 use crate::arith::attempt::Attempt;
 use crate::arith::ball::{Poly, Scalar};
 use crate::arith::ring::{digits_in_words, fixed_width, product_cost};
-use crate::arith::{Field, Matrix, Number, Numbers, Polynomials, Random, Ring, valuation};
-use crate::cache::Cache;
-use crate::cohomology::subspace::transported;
+use crate::arith::{Matrix, Number, Numbers, Polynomials, Random, Ring, valuation};
 use crate::cohomology::{Crystal, Subspace};
-use crate::curve::{Change, Divisor, Term};
-use crate::error::{Error, Result, Step, Stop};
+use crate::curve::{Divisor, Term};
+use crate::error::{Result, Step};
 use rug::Integer;
-use std::any::TypeId;
+use std::borrow::Cow;
 use std::sync::Arc;
-
-/// What a curve keeps for one working precision and one model.
-pub struct Workspace<R: Ring> {
-    pub k: Field<R>,
-    pub f: Poly<R>,
-    /// From the user's model, exactly and in balls.
-    pub change: Change,
-    pub mover: Mover<R>,
-    from_good_model: Change,
-    bases: Cache<u64, Arc<Base<R>>>,
-    subspaces: Cache<(Subspace, i64), Arc<Matrix<Scalar<R>>>>,
-}
-
-/// An exact polynomial rules out no more centres than its degree, and the limits keep all degrees below this.
-const CENTRES: usize = 1 << 16;
-/// The residue discs in which a retry looks for a centre with no point of the input.
-const DISCS: usize = 12;
-
-impl<R: Ring> Workspace<R> {
-    fn new(crystal: &Crystal, digits: i64, index: usize) -> Step<Self> {
-        let (k, good) = (Field::<R>::new(&crystal.prime().into(), digits), &crystal.model);
-        let form = Numbers.resized(good.f.clone(), 2 * good.genus() + 3);
-        let mut centres = good.centres().take(4 * (index + form.len())).filter(|centre| !centre.may_lose_root(&form));
-        let from_good_model = centres.nth(index).ok_or(Stop::Imprecise)?;
-        let change = good.change.then(&from_good_model);
-        let f = from_good_model.convert(|n| k.number(n))?.equation(&k, &k.numbers(&good.f)?);
-        let mover = Mover { user_f: k.numbers(&crystal.equation.f)?, change: change.convert(|n| k.number(n))? };
-        Ok(Workspace { k, f, change, mover, from_good_model, bases: Cache::default(), subspaces: Cache::default() })
-    }
-
-    /// Whether a root may be at infinity, or nearer to it than the given depth.
-    fn crowds_infinity(&self, u: &[Number], depth: i64) -> bool {
-        let (p, moved) = (self.k.prime(), self.change.form(&Numbers, u, u.len() - 1));
-        let lead = &moved[u.len() - 1];
-        lead.may_be_zero() || moved.iter().any(|c| lead.valuation(p) - c.valuation(p) > depth)
-    }
-
-    fn kept(crystal: &Crystal, digits: i64, index: usize) -> Step<Arc<Self>> {
-        crate::watch::poll()?;
-        let make = || Step::Ok(Arc::new(Self::new(crystal, digits, index)?) as Arc<_>);
-        let kept = crystal.workspaces.get_or_make(&(TypeId::of::<R>(), digits, index), make)?;
-        Ok(kept.downcast::<Self>().map_err(|_| Error::Internal("a workspace has the wrong ring".into()))?)
-    }
-
-    /// The first model that keeps the roots of the given polynomials off infinity. Roots near it cost many digits,
-    /// so a retry keeps them out of its residue disc if it can, and otherwise from very near.
-    fn avoiding(crystal: &Crystal, attempt: Attempt, avoid: &[&[Number]]) -> Step<Arc<Self>> {
-        for index in (0..DISCS.min(crystal.prime() as usize + 1)).filter(|_| attempt.index > 0) {
-            let space = Self::kept(crystal, attempt.working, index)?;
-            if !avoid.iter().any(|u| space.crowds_infinity(u, 0)) {
-                return Ok(space);
-            }
-        }
-        let exact = avoid.iter().all(|u| crate::arith::number::all_exact(u));
-        // An inexact polynomial can rule out every centre, so the search must give up.
-        for index in 0..if exact { CENTRES } else { 8 + avoid.iter().map(|u| u.len()).sum::<usize>() } {
-            let space = Self::kept(crystal, attempt.working, index)?;
-            let is_unfit = |u: &&[Number]| match attempt.index {
-                0 => space.change.may_lose_root(u),
-                _ => space.crowds_infinity(u, (u.len() + index) as i64),
-            };
-            if !avoid.iter().any(is_unfit) {
-                return Ok(space);
-            }
-        }
-        Err(Stop::Imprecise)
-    }
-
-    pub fn model(&self) -> Model<'_, R> {
-        Model::new(&self.k, &self.f)
-    }
-
-    fn base(&self, seed: u64) -> Step<Arc<Base<R>>> {
-        self.bases.get_or_make(&seed, || Ok(Arc::new(Base::draw(&self.model(), seed)?)))
-    }
-}
 
 /// The sizes that a request starts from.
 pub struct Outlook {
@@ -143,7 +64,7 @@ pub struct Frame<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> Frame<'a, R> {
-    pub fn new(crystal: &'a Crystal, outlook: &'a Outlook, attempt: Attempt, avoid: &[&[Number]]) -> Step<Self> {
+    pub fn new(crystal: &'a Crystal, outlook: &'a Outlook, attempt: Attempt, avoid: &[Cow<[Number]>]) -> Step<Self> {
         Outlook::afford(crystal.prime(), crystal.model.genus(), attempt.working)?;
         let space = Workspace::avoiding(crystal, attempt, avoid)?;
         let detour = attempt.cautious.then(|| space.base(2 * attempt.index + 1)).transpose()?;
@@ -200,23 +121,8 @@ impl<'a, R: Ring> Frame<'a, R> {
         ladders.iter().try_fold(zero, |sum, ladder| Ok(model.k.poly_add(&sum, &integrals(ladder, &model)?)))
     }
 
-    /// The matrix c of the subspace in the ladder's model. `digits` matters only to the unit-root subspace.
     pub fn subspace(&self, subspace: &Subspace, digits: i64) -> Step<Arc<Matrix<Scalar<R>>>> {
-        let Workspace { k, mover, from_good_model, subspaces, .. } = &*self.space;
-        subspaces.get_or_make(&(subspace.clone(), digits), || {
-            Ok(Arc::new(match subspace {
-                Subspace::UnitRoot => {
-                    let c = self.crystal.unit_root(k, digits)?;
-                    transported(k, &k.numbers(&self.crystal.model.f)?, &c, &from_good_model.convert(|n| k.number(n))?)?
-                }
-                Subspace::Given(c) => transported(
-                    k,
-                    &mover.user_f,
-                    &c.iter().map(|row| k.numbers(row)).collect::<Step<Vec<_>>>()?,
-                    &mover.change,
-                )?,
-            }))
-        })
+        self.space.subspace(self.crystal, subspace, digits)
     }
 }
 

@@ -32,7 +32,7 @@ pub fn integrate(
         .iter()
         .try_fold(divisor.clone(), |divisor, form| Poles::new(equation, form, &divisor).map(|poles| poles.divisor))?;
     let poles = forms.iter().map(|form| Poles::new(equation, form, &cut)).collect::<Result<Vec<_>>>()?;
-    let avoid: Vec<&[Number]> = poles.iter().flat_map(Poles::polynomials).collect();
+    let avoid: Vec<_> = poles.iter().flat_map(Poles::polynomials).map(Into::into).collect();
     let outlook = Outlook::new(crystal, digits, None)?;
     let input = forms.iter().flat_map(Function::numbers).chain(&equation.f).chain(divisor.numbers()).chain([log_p]);
     refine(digits, outlook.guard + 4, input, |attempt| {

@@ -11,6 +11,7 @@ pub mod settle;
 pub mod start;
 mod tangency;
 pub mod tiny;
+pub mod workspace;
 
 use crate::arith::ball::Scalar;
 use crate::arith::{Polynomials, Quotients, Scalars};

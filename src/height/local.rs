@@ -16,9 +16,10 @@ use crate::coleman::frame::{Frame, Outlook, with_frame};
 use crate::coleman::ladder::Ladder;
 use crate::coleman::start::{Moved, contact};
 use crate::coleman::third_kind_numerator;
-use crate::curve::Divisor;
+use crate::curve::{Divisor, Place};
 use crate::error::{Result, Step};
 use crate::watch;
+use std::borrow::Cow;
 
 /// The height of two aligned divisors. At a shared point the tangent vector is d/dx.
 pub fn local_height(crystal: &Crystal, divisors: &[Divisor], choices: &Choices) -> Result<Padic> {
@@ -30,8 +31,11 @@ pub fn local_height(crystal: &Crystal, divisors: &[Divisor], choices: &Choices) 
     })
 }
 
-pub fn polynomials(divisors: &[Divisor]) -> Vec<&[Number]> {
-    divisors.iter().flat_map(Divisor::polynomials).collect()
+/// The binary forms whose roots the ladder's model should keep away from its own infinity.
+pub fn polynomials(divisors: &[Divisor]) -> Vec<Cow<'_, [Number]>> {
+    let mut places = divisors.iter().flat_map(|divisor| &divisor.terms).map(|term| &term.place);
+    let infinity = places.find(|place| matches!(place, Place::Infinity(Some(_)))).map(Place::abscissas);
+    divisors.iter().flat_map(Divisor::polynomials).map(Cow::from).chain(infinity.map(Cow::from)).collect()
 }
 
 /// A divisor's ladders, and four times its integrals of the ω_j and, where they are needed, of the ρ_j.
