@@ -76,7 +76,7 @@ impl GoodModel {
     /// Changes of model that put a point of P¹(Z_p) at infinity, best first and without end.
     ///
     /// The best has the fewest F_p-points above it, so that the divisors of a ladder seldom come near. An inexact curve
-    /// takes a Weierstrass disc last, as its new leading coefficient would have fewer known digits.
+    /// takes a Weierstrass disc last. Neither order is better there, but a change alters which coarse curves are answered.
     pub fn centres(&self) -> impl Iterator<Item = Change> {
         const RESIDUES_TRIED: u64 = 64;
         let (k, p) = (PrimeField(self.p), self.p);
