@@ -48,7 +48,16 @@ def test_a_missing_library_is_explained(package, library_folder, tmp_path):
     assert run(*JULIA, "-e", program, env={"PADICHEIGHT_LIBDIR": library_folder}) == HEIGHT
 
 
-def test_ctrl_c_leaves_julia_usable(env):
+@pytest.mark.parametrize(
+    "work",
+    [
+        f"height({SLOW_PRIME}, {SLOW_DIGITS})",
+        # This is cancelled inside arithmetic, by unwinding.
+        f'PadicHeight.integrate(curve, "1/(x^200 + 2)^2", "{DIVISORS[0]}"; p=11, prec=3000)',
+    ],
+    ids=["height", "arithmetic"],
+)
+def test_ctrl_c_leaves_julia_usable(env, work):
     program = f"""
         using PadicHeight
         Base.exit_on_sigint(false)
@@ -56,7 +65,7 @@ def test_ctrl_c_leaves_julia_usable(env):
         height(p, digits=5) = local_height(curve, {ARGUMENTS}; p=p, prec=digits)
         println(height(11), " started")
         try
-            height({SLOW_PRIME}, {SLOW_DIGITS})
+            {work}
         catch error
             println(typeof(error), " ", height(11))
         end"""

@@ -14,7 +14,8 @@ end
 
 function load()::Nothing
     for path in candidates()
-        library = Libdl.dlopen(path; throw_error=false)
+        # Not RTLD_DEEPBIND, the default: where Julia links libunwind, that mixes two unwinders, and a cancel aborts.
+        library = Libdl.dlopen(path, Libdl.RTLD_LAZY; throw_error=false)
         library === nothing && continue
         ccall(Libdl.dlsym(library, :ph_session_new), Cint, (Ref{Handle},), SESSION)
         LIBRARY[] = library
