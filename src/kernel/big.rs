@@ -8,15 +8,38 @@ use super::{Ring, inverse_mod};
 use crate::runtime::{Step, Stop, watch};
 use rug::integer::Order;
 use rug::ops::{Pow, RemRounding};
-use rug::{Assign, Integer};
+use rug::{Assign, Complete, Integer};
+use std::slice;
+use std::sync::OnceLock;
 
 pub struct Big {
     base: Integer,
     modulus: Integer,
     digits: i64,
+    /// Powers of the base, from the modulus down. The square of each is a multiple of the one before.
+    roots: OnceLock<Vec<Integer>>,
+}
+
+/// From so many words, Newton's iteration inverts faster than Euclid's algorithm.
+const NEWTON_WORDS: usize = 8;
+
+/// Modulo the first of the moduli, each of which divides the square of the next.
+fn inverse_by_newton(a: &Integer, moduli: &[Integer]) -> Option<Integer> {
+    let [modulus, root, ..] = moduli else { return a.invert_ref(moduli.first()?).map(Integer::from) };
+    let inverse = inverse_by_newton(&(a % root).complete(), &moduli[1..])?;
+    let error = (1 - (a * &inverse).complete()) % modulus;
+    Some((error * &inverse + inverse) % modulus)
 }
 
 impl Big {
+    fn roots(&self) -> &[Integer] {
+        self.roots.get_or_init(|| {
+            let is_long = |digits: u32| digits > 1 && digits * self.base.significant_bits() > 128;
+            let halves = std::iter::successors(Some(self.digits as u32), |&n| is_long(n).then(|| n.div_ceil(2)));
+            halves.map(|digits| self.base.clone().pow(digits)).collect()
+        })
+    }
+
     fn shrink(&self, mut n: Integer) -> Integer {
         self.shrink_in_place(&mut n);
         n
@@ -40,7 +63,7 @@ impl Ring for Big {
     type Reciprocal = (WordDivisor, u64);
 
     fn new(base: &Integer, digits: i64) -> Self {
-        Big { base: base.clone(), modulus: base.clone().pow(digits as u32), digits }
+        Big { base: base.clone(), modulus: base.clone().pow(digits as u32), digits, roots: OnceLock::new() }
     }
 
     fn base(&self) -> &Integer {
@@ -96,7 +119,8 @@ impl Ring for Big {
     }
 
     fn invert(&self, a: &Integer) -> Step<Integer> {
-        a.clone().invert(&self.modulus).map_err(|a| match a.gcd(&self.base) {
+        let moduli = if a.as_limbs().len() < NEWTON_WORDS { slice::from_ref(&self.modulus) } else { self.roots() };
+        inverse_by_newton(a, moduli).ok_or_else(|| match a.gcd_ref(&self.base).complete() {
             factor if factor < self.base => Stop::Factor(factor),
             _ => Stop::DivisionByZero,
         })
@@ -167,5 +191,26 @@ impl Ring for Big {
         let mut residue = self.shrink(Integer::from_digits(words, Order::Lsf));
         residue.shrink_to_fit();
         residue
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_inverses_are_inverses_and_a_composite_base_shows_its_factor() {
+        for (base, digits) in [(2u64, 513), (3, 1001), (13, 433), (1_000_003, 77), (35, 300)] {
+            let ring = Big::new(&base.into(), digits);
+            for unit in
+                [ring.modulus().clone() / 17 / base * base + 1u32, ring.modulus().clone() / -19 / base * base - 1u32]
+            {
+                assert_eq!(ring.lift(&ring.mul(&unit, &ring.invert(&unit).unwrap())), 1);
+                assert!(matches!(ring.invert(&ring.shift_up(&unit, 1)), Err(Stop::DivisionByZero)));
+                assert!(
+                    base != 35 || matches!(ring.invert(&ring.mul(&unit, &7.into())), Err(Stop::Factor(n)) if n == 7)
+                );
+            }
+        }
     }
 }

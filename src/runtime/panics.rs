@@ -1,6 +1,7 @@
 //! A panic is a fault of ours, and reaches the caller as an error: never printed, and never across the C interface.
 
 use super::Error;
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
@@ -13,6 +14,14 @@ thread_local! {
 
 /// Runs the work, and turns a panic into an error.
 pub fn contain<T, E: From<Error>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    install_hook();
+    let outer = CONTAINING.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    CONTAINING.set(outer);
+    outcome.unwrap_or_else(|panic| Err(as_error(panic).into()))
+}
+
+fn install_hook() {
     // Panics elsewhere in the process still reach the hook that was there before.
     static HOOK: Once = Once::new();
     if !std::thread::panicking() {
@@ -28,17 +37,15 @@ pub fn contain<T, E: From<Error>>(work: impl FnOnce() -> Result<T, E>) -> Result
             }));
         });
     }
-    let outer = CONTAINING.replace(true);
-    let outcome = catch_unwind(AssertUnwindSafe(work));
-    CONTAINING.set(outer);
-    outcome.unwrap_or_else(|panic| {
-        if let Some(error) = panic.downcast_ref::<Error>() {
-            return Err(error.clone().into());
-        }
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        let origin = ORIGIN.try_with(Cell::take).ok().flatten().unwrap_or_default();
-        Err(Error::Internal(format!("{}{origin}", message.unwrap_or("a panic"))).into())
-    })
+}
+
+fn as_error(panic: Box<dyn Any + Send>) -> Error {
+    if let Some(error) = panic.downcast_ref::<Error>() {
+        return error.clone();
+    }
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    let origin = ORIGIN.try_with(Cell::take).ok().flatten().unwrap_or_default();
+    Error::Internal(format!("{}{origin}", message.unwrap_or("a panic")))
 }
 
 #[cfg(test)]

@@ -57,15 +57,22 @@ pub(super) fn for_workers() -> impl Fn() -> Restore + Sync {
 
 /// Runs the work, which reports the fraction done through its argument. Stages within it are not reported.
 pub(super) fn counting<T>(stage: &'static str, work: impl FnOnce(&dyn Fn(f64) -> Result<()>) -> T) -> T {
-    let is_nested = with(|watch| std::mem::replace(&mut watch.counting, true)).unwrap_or(true);
-    let result = work(&|fraction| {
-        if !is_nested {
-            with(|watch| watch.stage = (stage, fraction));
-        }
-        poll()
-    });
-    with(|watch| watch.counting = is_nested);
+    let is_nested = set_counting(true);
+    let result = work(&|fraction| report_count(stage, fraction, is_nested));
+    set_counting(is_nested);
     result
+}
+
+/// Returns what it was before.
+fn set_counting(counting: bool) -> bool {
+    with(|watch| std::mem::replace(&mut watch.counting, counting)).unwrap_or(true)
+}
+
+fn report_count(stage: &'static str, fraction: f64, is_nested: bool) -> Result<()> {
+    if !is_nested {
+        with(|watch| watch.stage = (stage, fraction));
+    }
+    poll()
 }
 
 fn with<T>(action: impl FnOnce(&mut Watch) -> T) -> Option<T> {

@@ -3,10 +3,8 @@
 use super::clean::Source;
 use super::evaluate::Evaluator;
 use super::syntax::parse;
-use crate::fields::{Number, NumberField, all_exact, number_field, primitive_part};
-use crate::runtime::limits::{MAX_FIELD_BITS, MAX_FIELD_DEGREE};
+use crate::fields::{NumberField, all_exact, number_field};
 use crate::runtime::{Result, refuse};
-use rug::Integer;
 use std::sync::Arc;
 
 /// These have a meaning in curves, divisors and forms.
@@ -35,28 +33,7 @@ fn defined_by(source: &Source, name: Option<&str>) -> Result<Arc<NumberField>> {
             "the variable '{name}' of the field clashes with a name on the curve; write the field in a or t"
         );
     }
-    require_short(&polynomial)?;
     number_field(name, &polynomial).map(Arc::new)
-}
-
-/// The test of irreducibility works on the monic polynomial of an integral generator, and cannot be cancelled.
-fn require_short(polynomial: &[Number]) -> Result<()> {
-    let monic_bits = || {
-        let primitive = primitive_part(polynomial).0;
-        let (lead, bits) =
-            (primitive.last().map_or(0, Integer::significant_bits), primitive.iter().map(Integer::significant_bits));
-        u64::from(bits.max().unwrap_or(0)) + u64::from(lead) * primitive.len().saturating_sub(2) as u64
-    };
-    let is_long = |c: &Number| c.bits() > MAX_FIELD_BITS;
-    // A degree past its limit has its own refusal.
-    if polynomial.len() <= MAX_FIELD_DEGREE + 1 && (polynomial.iter().any(is_long) || monic_bits() > MAX_FIELD_BITS) {
-        refuse!(
-            Limit,
-            "the polynomial of the field, made monic over Z, has a coefficient past the limit of {MAX_FIELD_BITS} bits; give a \
-             reduced one, as from GP's polredbest"
-        );
-    }
-    Ok(())
 }
 
 /// Takes "over Number Field in a with defining polynomial T" out of the text of a curve.

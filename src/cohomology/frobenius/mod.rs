@@ -48,8 +48,7 @@ pub fn transported<S: Field>(
     // The old ω_j are the rows of A in the new ones. The old ρ_j span the subspace c, and are dual to the old ω_j.
     let a: Matrix<_> = (0..g).map(|j| change.holomorphic(k, &k.monomial(j), g)).collect();
     let c = subspace::transported(k, f, &[], change)?;
-    let identity: Matrix<_> = (0..g).map(|j| k.resized(k.monomial(j), g)).collect();
-    let dual = k.solve(a.clone(), &identity)?;
+    let dual = transposed(&k.inverse_matrix(a.clone())?);
     let omegas = a.into_iter().map(|row| k.resized(row, 2 * g));
     let basis: Matrix<_> = omegas.chain(dual.into_iter().map(|row| [k.combination(&row, &c), row].concat())).collect();
     let images = k.matrix_mul(&transposed(matrix), &basis)?;

@@ -54,7 +54,7 @@ impl<R: Ring> Paths<R> {
 
     /// From 1 to each p-th root of unity. The sum of the (ζ − 1)^m is p times the constant term of (z − 1)^m modulo
     /// z^p − 1.
-    pub fn to_roots_of_unity(expansions: &Expansions<R>, cut: Cut) -> Step<Self> {
+    pub fn to_roots_of_unity(expansions: &Expansions<R>, cut: Cut) -> Self {
         let (ring, p) = (&expansions.k.ring, expansions.k.prime() as usize);
         let (mut power, mut weights) = (vec![ring.zero(); p], Vec::with_capacity(cut.terms));
         power[0] = ring.small(p as i64);
@@ -66,7 +66,7 @@ impl<R: Ring> Paths<R> {
             power[p - 1] = ring.sub(&first, &power[p - 1]);
             weights.push(ring.mul(&power[0], inverse));
         }
-        Ok(Paths { weights, tail: cut.tail })
+        Paths { weights, tail: cut.tail }
     }
 
     /// The paths with x multiplied by an integral factor.

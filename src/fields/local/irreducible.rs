@@ -3,7 +3,7 @@
 use crate::algebra::{Euclid, Field, Polynomials};
 use crate::fields::{FiniteField, Hensel, LocalField, Number, NumberField, Numbers, PrimeField, Qp, primitive_part};
 use crate::kernel::{Big, is_prime};
-use crate::runtime::limits::MAX_FIELD_DEGREE;
+use crate::runtime::limits::{MAX_FIELD_BITS, MAX_FIELD_DEGREE};
 use crate::runtime::{Error, Result, Step, refuse, watch};
 use rug::Integer;
 
@@ -14,6 +14,7 @@ pub fn number_field(variable: &str, polynomial: &[Number]) -> Result<NumberField
     } else if polynomial.len() - 1 > MAX_FIELD_DEGREE {
         refuse!(Limit, "the field has degree {}, past the limit of {MAX_FIELD_DEGREE}", polynomial.len() - 1);
     }
+    require_short(polynomial)?;
     let (scale, monic) = NumberField::integral_generator(&primitive_part(polynomial).0);
     let numbers: Vec<Number> = monic.iter().map(Number::from).collect();
     let reducible =
@@ -43,6 +44,25 @@ pub fn number_field(variable: &str, polynomial: &[Number]) -> Result<NumberField
         }
     }
     refuse!(Internal, "the polynomial of the field has a root modulo no prime")
+}
+
+/// The test of irreducibility works on the monic polynomial of an integral generator, and cannot be cancelled.
+fn require_short(polynomial: &[Number]) -> Result<()> {
+    let monic_bits = || {
+        let primitive = primitive_part(polynomial).0;
+        let (lead, bits) =
+            (primitive.last().map_or(0, Integer::significant_bits), primitive.iter().map(Integer::significant_bits));
+        u64::from(bits.max().unwrap_or(0)) + u64::from(lead) * primitive.len().saturating_sub(2) as u64
+    };
+    let is_long = |c: &Number| c.bits() > MAX_FIELD_BITS;
+    if polynomial.iter().any(is_long) || monic_bits() > MAX_FIELD_BITS {
+        refuse!(
+            Limit,
+            "the polynomial of the field, made monic over Z, has a coefficient past the limit of {MAX_FIELD_BITS} bits; give a \
+             reduced one, as from GP's polredbest"
+        );
+    }
+    Ok(())
 }
 
 /// Whether a product of some of the factors modulo the prime lifts to a proper factor over Z.
