@@ -6,12 +6,13 @@ usage: benches/fields.py [extensions] [bad] [global] [number-fields]
 
 from __future__ import annotations
 
+import random
 import shlex
 import shutil
 import sys
 from functools import partial
 
-from measure import ours, pari, row, table
+from measure import batch, ours, pari, row, table
 
 ROOTS = "(x - 1)*(x - 4)*(x - 9)*(x - 16)"
 
@@ -42,25 +43,63 @@ def extensions() -> None:
         row(f"{field}, {p}, {digits}", cost, peer, cost / peer)
 
 
-def nodal(p: int, depth: int, first: int) -> tuple[str, list[tuple[str, str]]]:
-    """A curve of genus 2 that has a node of that thickness at x = 0, and four points. The depth 0 gives a good curve."""
-    abscissas = [first, 3, -1, 11]
-    constant = p ** (depth - (first % p == 0))
-    product = "*".join(f"(x - {x})" for x in abscissas)
-    f = f"x^2*(x^2 + x + 1)^2 + 4*(x^2 + {constant})*{product}"
-    return f, [(str(x), str(x * (x * x + x + 1))) for x in abscissas]
+Family = tuple[str, list[tuple[str, str]]]
+
+
+def through(v: str, cofactor: str, abscissas: list[int]) -> Family:
+    """y^2 = v^2 + 4*cofactor*(x - a)..., with a point above each a, on alternate branches."""
+    product = "*".join(f"(x - ({x}))" for x in abscissas)
+    points = [(str(x), f"{'+-+-'[i]}{v}".replace("x", f"({x})")) for i, x in enumerate(abscissas)]
+    return f"({v})^2 + 4*({cofactor})*{product}", points
+
+
+GOOD = through("x*(x^2 + x + 1)", "x^2 + 1", [5, 3, -1, 11])
+
+
+def reductions(p: int, size: int) -> dict[str, Family]:
+    """Curves of genus 2 whose discriminant has about that valuation at an odd p."""
+    v, cusp, depth = "x*(x^2 + x + 1)", "x^2*(x + 2)", size // 12 * 2
+    return {
+        "node, points away": through(v, f"x^2 + {p}^{size}", [5, 3, -1, 11]),
+        "point at its edge": through(v, f"x^2 + {p}^{size - 1}", [p, 3, -1, 11]),
+        "point deep in it": through(v, f"x^2 + {p}^{size - size // 3}", [p ** (size // 3), 3, -1, 11]),
+        "two lines": through("(x^3 + x + 1)", f"{p}^{size // 3}*(x^2 + 7)", [5, 3, -2, 11]),
+        "cusp, points away": through(cusp, f"x^3 + {p}^{size // 2}*(x + 1)", [7, 5, -1, 11]),
+        "point in it": through(cusp, f"x^2 + {p}^{2 * depth}*(x + 1)", [3 * p**depth, 5, -1, 11]),
+    }
+
+
+def degenerate(p: int, seed: int) -> str:
+    """A request on a random curve of genus 2, whose coefficients and points have valuations of up to 5."""
+    draw = random.Random(seed)
+
+    def number() -> int:
+        return draw.choice([-1, 1]) * draw.randint(1, 9) * int(p ** draw.choice([0, 0, 0, 1, 1, 2, 3, 5]))
+
+    v, cofactor = (" + ".join(f"({number()})*x^{i}" for i in range(length)) for length in (4, 3))
+    abscissas: list[int] = []
+    while len(set(abscissas)) < 4:
+        abscissas = [number() for _ in range(4)]
+    return request("local", *through(f"({v})", cofactor, abscissas), f"-p {p} --prec 10 --subspace algebraic", 0)
 
 
 def bad() -> None:
-    """The point with x = p passes through the node, on a component whose order is the thickness."""
-    table("genus 2 at 10 digits: p, v(disc), subspace", "good prime, ms", "bad over good", "with a point at the node")
+    table("genus 2 at 10 digits: p, v(disc), subspace", "good curve, ms", *reductions(3, 12))
     for p in (2, 13, 1000003):
-        for depth, subspace in [(3, "algebraic"), (23, "algebraic"), (199, "algebraic"), (3, "unit-root")]:
-            curves = [nodal(p, 0, 5), nodal(p, depth, 5), nodal(p, depth, p)]
-            good, *others = (
-                milliseconds("local", *curve, f"-p {p} --prec 10 --subspace {subspace}") for curve in curves
+        for size, subspace in [(3, "algebraic"), (23, "algebraic"), (199, "algebraic"), (23, "unit-root")]:
+            options = f"-p {p} --prec 10 --subspace {subspace}"
+            good = milliseconds("local", *GOOD, options)
+            # A cusp has no unit-root subspace, and needs a valuation of 12 to hold a point.
+            has_cusps = subspace == "algebraic" and size >= 12
+            cells = (
+                milliseconds("local", *family, options) / good if has_cusps or index < 4 else ""
+                for index, family in enumerate(reductions(p, size).values())
             )
-            row(f"{p}, {depth}, {subspace}", good, *(cost / good for cost in others))
+            row(f"{p}, {size}, {subspace}", good, *cells)
+    table("p", "good curve, ms", "mean of 300 random degenerate curves, over that")
+    for p in (2, 3, 13, 101):
+        good = milliseconds("local", *GOOD, f"-p {p} --prec 10 --subspace algebraic")
+        row(str(p), good, 1000 * min(batch([degenerate(p, seed) for seed in range(300)]).cpu for _ in range(3)) / good)
 
 
 def global_heights() -> None:

@@ -68,6 +68,13 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         DECIMATION,
         [("cohomology/frobenius/decimation.rs", "floor_log(k.prime(), n as i64)", "@ - W")],
     ),
+    "node_tail_bound": (
+        ["the_normalisation_agree"],
+        [
+            ("cohomology/nodes.rs", "tail.first_negligible(digits", "@ - W"),
+            ("cohomology/nodes.rs", "tail.valuation(omitted)", "@ + W"),
+        ],
+    ),
     "omitted_poles_bound": (
         ["frobenius_at_two", "decimation_agrees"],
         [("cohomology/frobenius/two.rs", ".valuation(digits) - 2", "@ + W")],

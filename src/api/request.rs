@@ -11,7 +11,7 @@ use crate::curve::{self, Equation};
 use crate::fields::NumberField;
 use crate::fields::{GlobalElement, INFINITE, InputPrecision, Number, centres, refine};
 use crate::height::Choices;
-use crate::height::local::{Bounded, polynomials};
+use crate::height::local::Bounded;
 use crate::kernel::Matrix;
 use crate::runtime::{Error, Result, lock, refuse};
 use crate::text::{self, Reading};
@@ -124,7 +124,7 @@ impl Request<'_> {
     pub fn exact_approximation(&self, extent: InputPrecision, digits: i64) -> Result<(Curve, Vec<Divisor>, Options)> {
         let (crystal, given) = (self.crystal()?, aligned(self.divisors()?)?);
         let exact = refine(digits, 8, extent, |attempt| {
-            let space = crystal.fixed_workspace(attempt.working, &polynomials(&given))?;
+            let space = crystal.fixed_workspace(attempt.working, &crate::curve::Divisor::abscissas(&given))?;
             let approximation = ExactApproximation::new(&crystal, &space, &given)?;
             let digits = approximation.terms.iter().flatten().map(|near| near.congruence).fold(INFINITE, i64::min);
             Ok(Bounded { exact: approximation.divisors, digits })

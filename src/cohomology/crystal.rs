@@ -7,7 +7,7 @@ use super::{ExtensionCrystal, elliptic, frobenius, hasse_witt, multiplier, subsp
 use crate::algebra::{Field, Polynomials};
 use crate::curve::reduction::lifted;
 use crate::curve::{Change, Equation, IntegralModel};
-use crate::fields::{Ball, Hensel, LocalField, Numbers, Padic, Qp, centres, primitive_part};
+use crate::fields::{Ball, Hensel, LocalField, Numbers, Padic, Qp, centres, least_precision, primitive_part};
 use crate::fields::{InputPrecision, Number, Place, PrimeField, number_field, refine};
 use crate::kernel::Big;
 use crate::kernel::{Matrix, Ring, valuation, with_ring};
@@ -196,9 +196,11 @@ impl Crystal {
             unramified.chain(ramified).filter(|_| p > multiplier::SEARCHED_PRIMES).collect::<Vec<Vec<Number>>>()
         {
             let place = Place::all_above(&number_field("a", &polynomial)?.into(), p)?.swap_remove(0);
-            found.order.lcm_mut(&ExtensionCrystal::new(self.equation.clone(), place)?.multiplier(1)?);
+            let further = ExtensionCrystal::new(self.equation.clone(), place)?.visible_order()?;
+            found.abelian.lcm_mut(&further.abelian);
+            found.toric.lcm_mut(&further.toric);
         }
-        Ok(self.multiplier.get_or_init(|| found.order).clone())
+        Ok(self.multiplier.get_or_init(|| found.multiplier()).clone())
     }
 
     /// #J(F_p).
@@ -223,6 +225,20 @@ impl Crystal {
         if self.is_ordinary(planned)? { Ok(()) } else { Err(subspace::not_ordinary(&self.p)) }
     }
 
+    /// That of another curve y² = f with good reduction at this prime, if it is ordinary. It is an integral function of
+    /// the coefficients, so any exact curve that is as near serves.
+    fn unit_root_near<R: Ring>(
+        &self,
+        k: &Qp<R>,
+        f: &[Ball<R::Residue>],
+        digits: i64,
+    ) -> Step<Option<Matrix<Ball<R::Residue>>>> {
+        let digits = digits.min(least_precision(f));
+        let near = f.iter().map(|c| Ok(k.signed_integer(&k.add_error(c, digits))?.into()));
+        let curve = Crystal::new(Equation::new(&near.collect::<Step<Vec<Number>>>()?, &[])?.into(), self.p)?;
+        Ok(curve.is_ordinary(digits)?.then(|| curve.unit_root(k, digits)).transpose()?)
+    }
+
     /// The matrix c of the unit-root subspace in the good model.
     pub fn unit_root<R: Ring>(&self, k: &Qp<R>, digits: i64) -> Result<Matrix<Ball<R::Residue>>> {
         if digits < 1 && self.model.is_good_and_odd() {
@@ -239,7 +255,8 @@ impl Crystal {
                 let matrix = refine(digits, guard, InputPrecision::of([].iter()), |attempt| {
                     with_ring!(few &base, attempt.working, S => {
                         let k = Qp::<S>::new(&base, attempt.working);
-                        let c = hasse_witt::unit_root(&k, &self.model, &self.p, digits)?;
+                        let of_good_curve = |h: &[Ball<_>]| self.unit_root_near(&k, h, attempt.target);
+                        let c = hasse_witt::unit_root(&k, (&self.model, &self.p), attempt.target, &of_good_curve)?;
                         Ok(c.iter().map(|row| k.export_all(row, digits)).collect::<Matrix<_>>())
                     })
                 })?;

@@ -5,6 +5,7 @@ use super::frobenius::decimation::{Truncation, Twist};
 use super::frobenius::semilinear::{Chain, chain};
 use super::frobenius::two::{by_character_sum, frobenius_at_two, sizes_at_two};
 use super::frobenius::{Parameters, in_standard_basis, on_user_basis};
+use super::multiplier::VisibleOrder;
 use super::subspace::{self, Subspace, dropped_degree, subspace_rows};
 use super::zeta::{characteristic_polynomial, weil_digits};
 use super::{hasse_witt, multiplier};
@@ -12,8 +13,8 @@ use crate::algebra::{Element, Field, Polynomials, reversed};
 use crate::curve::reduction::lifted;
 use crate::curve::{Change, Equation, IntegralModel};
 use crate::fields::{
-    Coordinates, Digits, Extension, FiniteField, GlobalElement, GlobalField, Hensel, InputPrecision, LocalField,
-    Number, Numbers, Place, centres, least_precision, refine, with_completion_ring,
+    Coordinates, Digits, Extension, FiniteField, GaloisField, GlobalElement, GlobalField, Hensel, InputPrecision,
+    LocalField, Number, Numbers, Place, centres, least_precision, refine, with_completion_ring,
 };
 use crate::kernel::{Big, Matrix, Ring};
 use crate::runtime::Cache;
@@ -45,14 +46,14 @@ pub struct ExtensionCrystal {
     known: Mutex<Option<Arc<KnownAtPlace>>>,
     /// At 2 and at a bad place: the multiplier, and the matrix c by its digits.
     multiplier: Cache<(), Integer>,
-    decimated: Cache<i64, Arc<Matrix<Coordinates>>>,
+    unit_roots: Cache<i64, Arc<Matrix<Coordinates>>>,
 }
 
 impl ExtensionCrystal {
     pub fn new(equation: Arc<Equation>, place: Arc<Place>) -> Result<Self> {
-        let (model, (known, multiplier, decimated)) =
+        let (model, (known, multiplier, unit_roots)) =
             (IntegralModel::minimal(&*equation, &*place)?, Default::default());
-        Ok(ExtensionCrystal { model, equation, place, known, multiplier, decimated })
+        Ok(ExtensionCrystal { model, equation, place, known, multiplier, unit_roots })
     }
 
     fn known(&self, digits: i64) -> Result<Arc<KnownAtPlace>> {
@@ -139,9 +140,13 @@ impl ExtensionCrystal {
             if self.model.is_good {
                 return Ok(self.characteristic(planned)?.iter().sum());
             }
-            let count = |curve: Equation| ExtensionCrystal::new(curve.into(), self.place.clone())?.multiplier(1);
-            Ok(multiplier::from_reduction(&self.model, &*self.place, count)?.order)
+            Ok(self.visible_order()?.multiplier())
         })
+    }
+
+    pub(super) fn visible_order(&self) -> Result<VisibleOrder<Element<GaloisField>>> {
+        let count = |curve: Equation| ExtensionCrystal::new(curve.into(), self.place.clone())?.multiplier(1);
+        multiplier::from_reduction(&self.model, &*self.place, count)
     }
 
     pub fn is_ordinary(&self, planned: i64) -> Result<bool> {
@@ -179,7 +184,7 @@ impl ExtensionCrystal {
         if !self.model.is_good_and_odd() {
             return Ok(Self::imported(
                 k,
-                &*self.decimated.get_or_make(&digits, || self.decimate(digits).map(Arc::new))?,
+                &*self.unit_roots.get_or_make(&digits, || self.by_hasse_witt(digits).map(Arc::new))?,
                 digits,
             ));
         }
@@ -187,16 +192,31 @@ impl ExtensionCrystal {
         Ok(Self::imported(k, known.unit_root.as_ref().ok_or_else(|| subspace::not_ordinary(&self.place))?, digits))
     }
 
-    fn decimate(&self, digits: i64) -> Result<Matrix<Coordinates>> {
+    fn by_hasse_witt(&self, digits: i64) -> Result<Matrix<Coordinates>> {
         let (place, e) = (&*self.place, self.place.ramification_index());
         let sizes = Truncation::new(place.prime(), self.model.genus(), (digits + e - 1) / e);
         refine(digits, e * sizes.working() - digits, InputPrecision::of([].iter()), |attempt| {
             with_completion_ring!(place, attempt.working, R => {
                 let k = place.completion::<R>(attempt.working)?;
-                let c = hasse_witt::unit_root(&k, &self.model, place, sizes.digits)?;
+                let of_good_curve = |h: &[_]| self.unit_root_near(&k, h, attempt.target);
+                let c = hasse_witt::unit_root(&k, (&self.model, place), (attempt.target + e - 1) / e, &of_good_curve)?;
                 Ok(c.iter().map(|row| k.export_all(row, digits)).collect::<Matrix<_>>())
             })
         })
+    }
+
+    /// That of another curve y² = f with good reduction at this place, if it is ordinary. It is an integral function of
+    /// the coefficients, so any exact curve that is as near serves.
+    fn unit_root_near<R: Ring>(
+        &self,
+        k: &Extension<R>,
+        f: &[Element<Extension<R>>],
+        digits: i64,
+    ) -> Step<Option<Matrix<Element<Extension<R>>>>> {
+        let digits = digits.min(least_precision(f));
+        let near = f.iter().map(|c| self.place.number_in(&k.export(c, digits))).collect::<Step<Vec<_>>>()?;
+        let curve = ExtensionCrystal::new(Equation::new(&near, &[])?.into(), self.place.clone())?;
+        curve.is_ordinary(digits)?.then(|| curve.unit_root(k, digits)).transpose()
     }
 
     fn input<'a>(&'a self, further: impl Iterator<Item = &'a Number>) -> InputPrecision {

@@ -1,13 +1,16 @@
 //! The unit-root subspace of any integral model whose Hasse–Witt matrix is invertible, at any prime.
 //!
 //! Its forms are those with an integral primitive on a residue disc, so U^n kills them modulo p^n (Katz). On the
-//! holomorphic forms U^n is a product of Hasse–Witt matrices modulo π. So n steps fix c modulo p^n.
+//! holomorphic forms U^n is a product of Hasse–Witt matrices modulo π. So n steps fix c modulo p^n. Where the curve has
+//! nodes, Tate's parameter or its normalisation give the same subspace faster.
 
 use super::basis::symplectic_basis;
 use super::frobenius::decimation::{Decimation, PowerSeries, Truncation, Twist};
-use super::subspace::transported;
+use super::nodes::Nodal;
+use super::subspace::{require_isotropic, transported};
 use super::tate;
 use crate::algebra::{Echelon, Element, Field, LinearAlgebra, Poly, Polynomials};
+use crate::curve::equation::genus;
 use crate::curve::{Change, IntegralModel};
 use crate::fields::{FiniteField, GlobalField, LocalField, Number, Numbers, centres};
 use crate::kernel::Matrix;
@@ -29,12 +32,15 @@ where
     if model.fibre.may_be_ordinary(&Numbers.residue_field(place))? { Ok(()) } else { Err(no_unit_root(place)) }
 }
 
+/// The matrix c of a curve with good reduction that is near the given one, or none if that is not ordinary.
+pub type OfGoodCurve<'a, K> = &'a dyn Fn(&[Element<K>]) -> Step<Option<Matrix<Element<K>>>>;
+
 /// The matrix c on the centre of the model, modulo p^digits at best.
 pub fn unit_root<K: PowerSeries<Input = Number>, P: Display>(
     k: &K,
-    model: &IntegralModel<Numbers, P>,
-    place: &P,
+    (model, place): (&IntegralModel<Numbers, P>, &P),
     digits: i64,
+    of_good_curve: OfGoodCurve<K>,
 ) -> Step<Matrix<Element<K>>>
 where
     Numbers: GlobalField<P, Element = Number>,
@@ -44,20 +50,50 @@ where
     if model.genus() == 1 && !model.is_good {
         return Ok(vec![vec![tate::subspace(k, &twist.f, None)?]]);
     }
-    by_decimation(k, twist, digits)?.ok_or_else(|| no_unit_root(place).into())
+    let regular = regular_point(k, &twist.f)?;
+    let c = match (k.prime() != 2 && !model.is_good, model.degree_drops(), regular) {
+        (true, false, _) => by_normalisation(k, &twist.f, digits, of_good_curve)?,
+        (true, true, Some(t)) => {
+            let there = Change { top: [k.one(), t.clone()], bottom: [k.zero(), k.one()], y_scale: k.one() };
+            let back = Change { top: [k.one(), k.zero()], bottom: [k.neg(&t), k.one()], y_scale: k.one() };
+            let f = there.equation(k, &twist.f);
+            by_normalisation(k, &f, digits, of_good_curve)?.map(|c| transported(k, &f, &c, &back)).transpose()?
+        }
+        _ => by_decimation(k, twist, digits)?,
+    };
+    c.ok_or_else(|| no_unit_root(place).into())
+}
+
+/// An integer at which f is a unit, if there is one.
+fn regular_point<K: LocalField>(k: &K, f: &[Element<K>]) -> Step<Option<Element<K>>> {
+    let (residues, reduction) = (k.residue_field(), k.reduction(f)?);
+    let mut points = (0..f.len() as u64).map(|index| residues.numbered(index));
+    Ok(points.find(|x| !residues.is_zero(&residues.evaluate(&reduction, x))).map(|x| k.lift(&x)))
+}
+
+/// For a curve with nodes at an odd place, whose degree does not drop. None if its normalisation is not ordinary.
+fn by_normalisation<K: LocalField>(
+    k: &K,
+    f: &[Element<K>],
+    digits: i64,
+    of_good_curve: OfGoodCurve<K>,
+) -> Step<Option<Matrix<Element<K>>>> {
+    let nodal = Nodal::new(k, f)?;
+    let Some(c) = (if nodal.has_abelian_part() { of_good_curve(&nodal.h)? } else { Some(Vec::new()) }) else {
+        return Ok(None);
+    };
+    relations(k, &nodal.obstructions(&c, k.ramification_index() * digits)?).map(Some)
 }
 
 /// None if the Hasse–Witt matrix is singular. The model is moved so that x = 0 is no branch point, if it can be.
 pub fn by_decimation<K: PowerSeries>(k: &K, twist: Twist<K>, digits: i64) -> Step<Option<Matrix<Element<K>>>> {
-    let (g, residues) = (crate::curve::equation::genus(&twist.f), k.residue_field());
-    let reduction = k.reduction(&twist.f)?;
-    let mut points = (0..twist.f.len() as u64).map(|index| residues.numbered(index));
+    let g = genus(&twist.f);
     let shift = |t: Element<K>| Change { top: [t, k.one()], bottom: [k.one(), k.zero()], y_scale: k.one() };
     let inversion = || Change { top: [k.one(), k.zero()], bottom: [k.zero(), k.one()], y_scale: k.one() };
-    let (there, back) = match points.find(|x| !residues.is_zero(&residues.evaluate(&reduction, x))) {
-        None if reduction.len() == 2 * g + 3 => (inversion(), inversion()),
+    let (there, back) = match regular_point(k, &twist.f)? {
+        None if k.reduction(&twist.f)?.len() == 2 * g + 3 => (inversion(), inversion()),
         None => (shift(k.zero()), shift(k.zero())),
-        Some(x) => (shift(k.lift(&x)), shift(k.neg(&k.lift(&x)))),
+        Some(x) => (shift(x.clone()), shift(k.neg(&x))),
     };
     let moved = Twist { f: k.trimmed(there.equation(k, &twist.f)), h: there.form(k, &twist.h, g + 1) };
     let f = moved.f.clone();
@@ -67,7 +103,7 @@ pub fn by_decimation<K: PowerSeries>(k: &K, twist: Twist<K>, digits: i64) -> Ste
 
 /// The numerators of U^digits of the ω_j and the ρ_j. The twists soon repeat modulo p, and then their maps do.
 fn iterated<K: PowerSeries>(k: &K, first: Twist<K>, sizes: Truncation) -> Step<Option<Matrix<Element<K>>>> {
-    let (g, power) = (crate::curve::equation::genus(&first.f), k.poly_power(&first.f, sizes.pole_order as usize));
+    let (g, power) = (genus(&first.f), k.poly_power(&first.f, sizes.pole_order as usize));
     let mut forms: Matrix<_> =
         symplectic_basis(k, &first.f)[..2 * g].iter().map(|form| k.poly_mul(form, &power)).collect();
     let (mut twists, mut maps, mut at) = (vec![first], Vec::<(Decimation<K>, usize)>::new(), 0);
@@ -102,16 +138,16 @@ fn pivots<K: LocalField>(k: &K, rows: &[Poly<K>]) -> Step<Option<Vec<usize>>> {
 /// The c with ρ_j + Σ c_jk·ω_k = 0. A minor gives it, and every other coefficient is a check.
 fn relations<K: LocalField>(k: &K, forms: &[Poly<K>]) -> Step<Matrix<Element<K>>> {
     let (omegas, rhos) = forms.split_at(forms.len() / 2);
-    let columns = pivots(k, omegas)?.ok_or_else(|| Stop::fault("a twist has lost its Hasse-Witt matrix"))?;
+    let columns = pivots(k, omegas)?.ok_or_else(|| Stop::fault("the holomorphic forms meet the unit-root subspace"))?;
     let minor = columns.iter().map(|&i| omegas.iter().map(|form| form[i].clone()).collect()).collect();
     let sides: Matrix<_> = rhos.iter().map(|form| columns.iter().map(|&i| k.neg(&form[i])).collect()).collect();
     let c = k.solve(minor, &sides)?;
     for (rho, row) in rhos.iter().zip(&c) {
         if k.poly_add(rho, &k.combination(row, omegas)).iter_mut().any(|gap| k.certify_nonzero(gap)) {
-            return Err(Stop::fault("decimation has left a form of the unit-root subspace"));
+            return Err(Stop::fault("the conditions on the unit-root subspace disagree"));
         }
     }
-    Ok(c)
+    require_isotropic(k, c)
 }
 
 #[cfg(test)]
@@ -205,6 +241,61 @@ mod tests {
         }
     }
 
+    /// Up to g + 1 nodes, which may be conjugate or lie at infinity, over Q_p and over unramified, tame and wild fields.
+    #[test]
+    fn decimation_and_the_normalisation_agree() {
+        let (mut random, mut compared) = (Random::new(2), [0, 0]);
+        let fields: [(&[i64], u64); 7] = [
+            (&[0, 1], 3),
+            (&[0, 1], 5),
+            (&[0, 1], 7),
+            (&[0, 1], 13),
+            (&[1, 0, 1], 3),
+            (&[-5, 0, 1], 5),
+            (&[3, 3, 0, 1], 3),
+        ];
+        for (polynomial, p) in fields.into_iter().cycle().take(350) {
+            let field = std::sync::Arc::new(number_field("a", &numbers(polynomial)).unwrap());
+            let place = Place::all_above(&field, p).unwrap().swap_remove(0);
+            let (degree, nodes) = (5 + random.below(4) as usize, 1 + random.below(4) as usize);
+            let (digits, e) =
+                (1 + random.below(if polynomial.len() == 2 { 9 } else { 3 }) as i64, place.ramification_index());
+            let small = Numbers.power(&Numbers.uniformiser(&*place), &(1 + random.below(5) / 2).into());
+            let mut draw = |length: usize| -> Vec<Number> {
+                let mut number =
+                    || Number::algebraic(&field, (1..polynomial.len()).map(|_| random.below(19).into()).collect());
+                (0..length).map(|_| number()).collect()
+            };
+            let s = draw(nodes.min(degree / 2) + 1);
+            let nodal = Numbers.poly_mul(&Numbers.poly_mul(&s, &s), &draw(degree + 3 - 2 * s.len()));
+            let Ok(equation) =
+                Equation::new(&Numbers.poly_add(&nodal, &Numbers.scaled(&draw(degree + 1), &small)), &[])
+            else {
+                continue;
+            };
+            let crystal = ExtensionCrystal::new(equation.clone().into(), place.clone()).unwrap();
+            if crystal.model.is_good || require_may_be_ordinary(&crystal.model, &*place).is_err() {
+                continue;
+            }
+            let k = place.completion::<Big>(e * (digits + 14)).unwrap();
+            let decimated = by_decimation(&k, twist(&k, &crystal.model), digits).unwrap();
+            compared[usize::from(decimated.is_some())] += 1;
+            let Some(c) = decimated else {
+                assert!(matches!(crystal.unit_root(&k, e * digits), Err(Stop::Refused(Error::Unsupported(_)))));
+                continue;
+            };
+            assert_equal(&k, &c, &crystal.unit_root(&k, e * digits).unwrap(), e * digits);
+            if polynomial.len() == 2 {
+                let rational: Vec<Number> = equation.f.iter().map(|c| c.centre().into()).collect();
+                let (crystal, k) =
+                    (Crystal::new(Equation::new(&rational, &[]).unwrap().into(), p).unwrap(), &k.ring.base);
+                let c = by_decimation(k, twist(k, &crystal.model), digits).unwrap().unwrap();
+                assert_equal(k, &c, &crystal.unit_root(k, digits).unwrap(), digits);
+            }
+        }
+        assert!(compared[0] > 5 && compared[1] > 120, "{compared:?}");
+    }
+
     #[test]
     fn decimation_and_tates_parameter_agree() {
         let (mut random, mut compared) = (Random::new(1), 0);
@@ -218,7 +309,7 @@ mod tests {
             }
             let digits = 1 + compared % 9;
             let c = by_decimation(&k, twist(&k, &model), digits).unwrap().unwrap();
-            assert_equal(&k, &c, &unit_root(&k, &model, &p, digits).unwrap(), digits);
+            assert_equal(&k, &c, &vec![vec![tate::subspace(&k, &twist(&k, &model).f, None).unwrap()]], digits);
             compared += 1;
         }
         assert!(compared > 60);

@@ -1,6 +1,8 @@
 //! The de Rham cohomology of a curve: bases, the cup product, Frobenius, and the subspace W.
 
 pub mod basis;
+mod component_group;
+mod cost;
 pub mod crystal;
 pub mod elliptic;
 mod extension;
@@ -8,11 +10,13 @@ pub mod frobenius;
 mod hasse_witt;
 pub mod matrices;
 mod multiplier;
+mod nodes;
 pub mod reduction;
 pub mod subspace;
 pub mod tate;
 pub mod zeta;
 
+pub use component_group::ComponentGroup;
 pub use crystal::Crystal;
 pub use extension::ExtensionCrystal;
 pub use subspace::Subspace;

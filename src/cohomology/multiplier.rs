@@ -14,12 +14,20 @@ use std::fmt::Display;
 pub const SEARCHED_PRIMES: u64 = 5;
 
 pub struct VisibleOrder<T> {
-    /// A common multiple of the orders of the tori and of the Jacobians of the components.
-    pub order: Integer,
+    /// Common multiples of the orders of the Jacobians of the components, and of those of the tori.
+    pub abelian: Integer,
+    pub toric: Integer,
     /// The minimal polynomials of clusters that are not rational, and so were not entered.
     pub conjugate_clusters: Vec<Vec<T>>,
     /// The most roots in one cluster. Six can hide a component at a fractional depth.
     pub largest_cluster: usize,
+}
+
+impl<T> VisibleOrder<T> {
+    /// The extension of the abelian part by the torus need not split.
+    pub fn multiplier(self) -> Integer {
+        self.abelian * self.toric
+    }
 }
 
 /// A cluster of three or more roots can hide further components, so each rational one is entered.
@@ -32,17 +40,18 @@ where
     Numbers: GlobalField<P, Element = Number>,
 {
     let k = Numbers.residue_field(place);
-    let mut found = VisibleOrder { order: 1.into(), conjugate_clusters: Vec::new(), largest_cluster: 0 };
+    let mut found =
+        VisibleOrder { abelian: 1.into(), toric: 1.into(), conjugate_clusters: Vec::new(), largest_cluster: 0 };
     // Each model comes with whether only the disc of x = 0 is new in it.
     let mut pending =
         vec![(model.moved(&Change::identity(), place)?, false), (model.moved(&Change::inversion(), place)?, true)];
     while let Some((model, is_inverted)) = pending.pop() {
         let new_part = |locus: Vec<_>| if is_inverted { k.part_dividing(&locus, &k.monomial(1)) } else { Ok(locus) };
         if !is_inverted && let Some(smooth) = model.fibre.normalisation(&k)? {
-            found.order.lcm_mut(&jacobian_order(lifted(&smooth, place)?)?);
+            found.abelian.lcm_mut(&jacobian_order(lifted(&smooth, place)?)?);
         }
         for (degree, _) in k.distinct_degree_radicals(&new_part(model.fibre.singular_locus(&k)?)?, model.f.len())? {
-            found.order.lcm_mut(&(k.size().pow(2 * degree as u32) - 1));
+            found.toric.lcm_mut(&(k.size().pow(2 * degree as u32) - 1));
         }
         let roots = Some(model.fibre.branch_locus(&k)).filter(|locus| !locus.is_empty());
         let roots = new_part(roots.unwrap_or_else(|| model.fibre.f.clone()))?;

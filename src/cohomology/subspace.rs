@@ -77,7 +77,12 @@ pub fn unit_root<K: LocalField>(k: &K, frobenius: &[Poly<K>], digits: i64) -> St
     }
     let c: Matrix<_> =
         matrix_of_span(k, &transposed(&power)[g..])?.iter().map(|row| k.add_error_to_all(row, contractions)).collect();
-    if (0..g).any(|i| (0..i).any(|j| k.certify_nonzero(&mut k.sub(&c[i][j], &c[j][i])))) {
+    require_isotropic(k, c)
+}
+
+/// A free check of a unit-root subspace.
+pub fn require_isotropic<K: LocalField>(k: &K, c: Matrix<Element<K>>) -> Step<Matrix<Element<K>>> {
+    if (0..c.len()).any(|i| (0..i).any(|j| k.certify_nonzero(&mut k.sub(&c[i][j], &c[j][i])))) {
         return Err(Error::Internal("the unit-root subspace is not isotropic".into()).into());
     }
     Ok(c)

@@ -1,11 +1,13 @@
 //! A curve over a number field at one place, and the choice of its workspaces.
 
+use super::continuation::{Continuation, Handover, Narrowing};
+use super::narrow::NarrowLadder;
 use super::workspace::Workspace;
 use crate::algebra::{Element, Polynomials};
 use crate::cohomology::{ExtensionCrystal, Subspace};
 use crate::coleman::{LadderEstimate, LocalCurve};
 use crate::curve::{Change, Equation};
-use crate::fields::{Extension, GlobalField, LocalField, Number, Numbers};
+use crate::fields::{Coordinates, Extension, GlobalField, LocalField, Number, Numbers, with_completion_ring};
 use crate::kernel::{Matrix, Ring};
 use crate::runtime::{Result, Step, Stop, watch};
 use std::borrow::Cow;
@@ -62,6 +64,13 @@ impl CurveAtPlace {
     }
 }
 
+impl Narrowing<Coordinates> for CurveAtPlace {
+    fn continuation(&self, handover: Handover<Coordinates>) -> Step<Box<dyn Continuation<Coordinates>>> {
+        let digits = handover.working;
+        with_completion_ring!(self.0.place, digits, R => NarrowLadder::boxed(self.completion::<R>(digits)?, handover))
+    }
+}
+
 impl LocalCurve for CurveAtPlace {
     type Field = Extension;
 
@@ -71,6 +80,14 @@ impl LocalCurve for CurveAtPlace {
 
     fn to_minimal_model(&self) -> &Change {
         &self.0.model.change
+    }
+
+    fn minimal_f(&self) -> &[Number] {
+        &self.0.model.f
+    }
+
+    fn field(&self, digits: i64) -> Step<Extension> {
+        self.completion(digits)
     }
 
     fn require_good_and_odd(&self, subject: &str, remedy: &str) -> Result<()> {

@@ -2,7 +2,9 @@
 
 use super::cartier::CartierOperator;
 use super::cartier::cost::likely_anomaly;
+use super::continuation::{Continuation, Handover, Narrowing};
 use super::cost::LadderEstimate;
+use super::narrow::NarrowLadder;
 use super::workspace::Workspace;
 use crate::algebra::{Field, Polynomials};
 use crate::cohomology::frobenius::Parameters;
@@ -10,8 +12,8 @@ use crate::cohomology::{Crystal, Subspace};
 use crate::coleman::LocalCurve;
 use crate::curve::{Change, Equation};
 use crate::fields::FiniteField;
-use crate::fields::{Ball, GlobalElement, LocalField, Number, Numbers, PrimeField, Qp, all_exact};
-use crate::kernel::{Big, Matrix, Montgomery, Ring};
+use crate::fields::{Ball, GlobalElement, LocalField, Number, Numbers, Padic, PrimeField, Qp, all_exact};
+use crate::kernel::{Big, Matrix, Montgomery, Ring, with_ring};
 use crate::runtime::{Cache, Result, Step, Stop, watch};
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
@@ -206,6 +208,13 @@ impl CurveAtPrime {
     }
 }
 
+impl Narrowing<Padic> for CurveAtPrime {
+    fn continuation(&self, handover: Handover<Padic>) -> Step<Box<dyn Continuation<Padic>>> {
+        let (p, digits) = (self.prime().into(), handover.working);
+        with_ring!(&p, digits, R => NarrowLadder::boxed(Qp::<R>::new(&p, digits), handover))
+    }
+}
+
 impl LocalCurve for CurveAtPrime {
     type Field = Qp;
 
@@ -215,6 +224,15 @@ impl LocalCurve for CurveAtPrime {
 
     fn to_minimal_model(&self) -> &Change {
         &self.model.change
+    }
+
+    fn minimal_f(&self) -> &[Number] {
+        &self.model.f
+    }
+
+    fn field(&self, digits: i64) -> Step<Qp> {
+        LadderEstimate::afford(self.prime(), self.model.genus(), digits)?;
+        Ok(Qp::new(&self.prime().into(), digits))
     }
 
     fn require_good_and_odd(&self, subject: &str, remedy: &str) -> Result<()> {
@@ -250,10 +268,10 @@ impl LocalCurve for CurveAtPrime {
 /// Evaluates `$body` with `$setup` bound to what the ladders of an attempt share, on the fastest ring for it.
 macro_rules! with_setup {
     ($curve:expr, $estimate:expr, $attempt:expr, $avoid:expr, $setup:ident => $body:expr) => {{
-        let attempt = $crate::coleman::rounded_up($attempt, $curve.prime());
-        $crate::kernel::with_ring!(&$curve.prime().into(), attempt.working, R => {
-            let space = $curve.workspace_avoiding::<R>(attempt.working, $avoid, attempt.index > 0)?;
-            let $setup = $crate::coleman::setup::LadderSetup::new($estimate, attempt, space)?;
+        let digits = $crate::coleman::rounded_up($estimate.working($attempt), $curve.prime());
+        $crate::kernel::with_ring!(&$curve.prime().into(), digits, R => {
+            let space = $curve.workspace_avoiding::<R>(digits, $avoid, $attempt.index > 0)?;
+            let $setup = $crate::coleman::setup::LadderSetup::new($curve, $estimate, $attempt, space)?;
             $body
         })
     }};

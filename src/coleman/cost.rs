@@ -2,7 +2,7 @@
 
 use super::tiny::TinyMethod;
 use crate::cohomology::frobenius::kedlaya::terms_needed;
-use crate::cohomology::{Crystal, ExtensionCrystal, Subspace};
+use crate::cohomology::{ComponentGroup, Crystal, ExtensionCrystal, Subspace};
 use crate::fields::Place;
 use crate::fields::{Attempt, LocalField, Qp};
 use crate::kernel::{digits_in_words, fixed_width, product_cost, valuation};
@@ -18,6 +18,10 @@ pub struct LadderEstimate {
     pub guard: i64,
     /// How far below 0 an integral's valuation is likely to be.
     pub anomaly: i64,
+    /// At a bad place, if the divisors reach beyond the outer component.
+    pub group: Option<ComponentGroup>,
+    /// At a bad place, whether the curve or an x is inexact. Then each factor p of a multiplier costs a digit for good.
+    pub is_frugal: bool,
 }
 
 impl LadderEstimate {
@@ -55,7 +59,33 @@ impl LadderEstimate {
         let guard = 3 * e - 2 + 2 * anomaly + degeneracy + e * TinyMethod::guess(p, g, digits).guard(p, digits);
         // At 2 the square root of f converges on smaller discs, and at a bad place more factors p are needed.
         let further = if p == 2 { 40 * e } else { 0 } + if is_good { 0 } else { 2 * degeneracy + 4 * e };
-        LadderEstimate { multiplier, is_good, guard: guard + further, anomaly }
+        // A height is divided by 16, and at a bad place the integrals can have denominators.
+        let anomaly = anomaly + if p == 2 { 4 * e } else { 0 } + if is_good { 0 } else { 2 * e };
+        LadderEstimate { multiplier, is_good, guard: guard + further, anomaly, group: None, is_frugal: false }
+    }
+
+    /// For ladders that reach that part of the component group. `lost` is the valuation of its order.
+    pub fn reaching(self, group: ComponentGroup, lost: i64) -> Self {
+        LadderEstimate { guard: self.guard + 2 * lost, group: Some(group), ..self }
+    }
+
+    /// Whether an attempt leaves the identity component to a field with fewer digits. Later ones do not, in case the
+    /// order of the class has been guessed wrongly.
+    pub fn narrows(&self, attempt: Attempt) -> bool {
+        attempt.index < 3 && 4 * self.spare_digits() > attempt.working
+    }
+
+    /// A chord loses up to half of the thickness of a node, and rounding its piece needs three times as much. One that
+    /// passes from one of two lines to the other loses twice the thickness.
+    fn spare_digits(&self) -> i64 {
+        let factor = |group: &ComponentGroup| if group.is_two_lines { 5 } else { 2 };
+        self.group.as_ref().map_or(0, |group| factor(group) * group.depth)
+    }
+
+    /// The digits that an attempt needs for its first rungs. At a bad place a failure is seldom a matter of luck.
+    pub fn working(&self, attempt: Attempt) -> i64 {
+        let further = if attempt.index == 1 && !self.is_good { self.guard } else { 0 };
+        attempt.working + further + self.spare_digits() * (2 + attempt.index.min(3) as i64) / 2
     }
 
     pub fn afford_at(place: &Place, g: usize, working: i64) -> Result<()> {
@@ -76,11 +106,11 @@ impl LadderEstimate {
     }
 }
 
-/// The attempt with all the digits that its fixed-width ring holds, so that nearby requests share a workspace.
-pub fn rounded_up(attempt: Attempt, p: u64) -> Attempt {
-    match fixed_width(&p.into(), attempt.working) {
-        0 => attempt,
-        words => Attempt { working: digits_in_words(p, words), ..attempt },
+/// All the digits that the fixed-width ring for so many holds, so that nearby requests share a workspace.
+pub fn rounded_up(digits: i64, p: u64) -> i64 {
+    match fixed_width(&p.into(), digits) {
+        0 => digits,
+        words => digits_in_words(p, words),
     }
 }
 

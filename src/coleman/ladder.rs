@@ -7,75 +7,53 @@
 //! ∫ over E − ιE  =  Σ terms of the start  +  (Σ 2^(n−i)·term of rung i  +  ∫ from R to T_k)/k.
 //! ```
 
-use super::LadderEstimate;
-use super::tiny::{Tiny, TinyMethod};
-use crate::algebra::{Element, Poly, Polynomials};
+use super::continuation::{Continuation, exported};
+use super::simple_form::SimpleForm;
+use super::tiny::Tiny;
+use crate::algebra::{Element, Poly, Polynomials, Scratch};
 use crate::cohomology::basis::rhos;
-use crate::coleman::chords::{
-    BallPiece, Base, Chord, ChordRule, End, EvenModel, Goal, Multiples, Rounding, Rung, Start, climb,
-};
-use crate::fields::{INFINITE, LocalField};
-use crate::runtime::limits::MAX_TRIAL_FACTOR;
-use crate::runtime::{Random, Step, Stop, refuse, watch};
+use crate::coleman::chords::{BallPiece, Base, Chord, EvenModel, Rounding, Start};
+use crate::coleman::third_kind_numerator;
+use crate::fields::{Exported, INFINITE, LocalField, Product};
+use crate::runtime::{Step, watch};
 use rug::Integer;
-use rug::ops::Pow;
+use std::sync::Arc;
 
 pub struct Ladder<K: LocalField> {
     pub start: Start<K>,
-    pub rungs: Vec<Chord<K>>,
-    roundings: Vec<Rounding<K>>,
-    pub tiny: Tiny<K>,
+    pub(super) flights: Vec<Flight<K>>,
+    pub(super) roundings: Vec<Rounding<K>>,
+    pub(super) rest: Rest<K>,
     /// 1/k.
-    share: Element<K>,
+    pub(super) share: Element<K>,
 }
 
-/// Each new multiplier has a further factor p or is the order of a torsion class, so few are ever needed.
-const CLIMBS: usize = 8;
-
-/// The least power of p whose valuation reaches the given one.
-fn power_of_p<K: LocalField>(k: &K, valuation: i64) -> Integer {
-    k.residue_characteristic().clone().pow((valuation as u32).div_ceil(k.ramification_index() as u32))
+/// The rungs that multiply a class by one factor. The next flight takes their last piece as its T₁.
+pub(super) struct Flight<K: LocalField> {
+    pub factor: Integer,
+    pub rungs: Vec<Chord<K>>,
 }
 
+/// A method of a continuation.
+type Query<X> = fn(&dyn Continuation<X>) -> Step<Vec<X>>;
+
+/// What gives the integrals from R to T_k.
+pub(super) enum Rest<K: LocalField> {
+    Tiny(Tiny<K>, Arc<Base<K>>),
+    /// With the digits of its field.
+    Continued(Box<dyn Continuation<Exported<K>>>, i64),
+}
+
+/// Each integral is over the ladder's group, with twice its multiplicity.
 impl<K: LocalField> Ladder<K> {
-    /// Series are summed to `digits`. `own` is one of the pieces that the start has merged.
-    pub fn new(
-        rule: &ChordRule<K>,
-        base: &Base<K>,
-        start: Start<K>,
-        estimate: &LadderEstimate,
-        method: TinyMethod,
-        digits: i64,
-        own: &BallPiece<K>,
-    ) -> Step<Self> {
-        let k = rule.model.k;
-        let opposites = [start.end.opposite(k), base.piece.opposite(k)];
-        let mut multiplier = power_of_p(k, method.closeness - 1) * &estimate.multiplier;
-        for _ in 0..CLIMBS {
-            let mut goal = Return::new(k, base, &start.end, &opposites, multiplier, method.closeness);
-            let end = climb(rule, &start.end, &mut goal, &mut Random::new(1))?;
-            let Return { reached, rungs, roundings, better_multiplier, .. } = goal;
-            if let Some(better) = better_multiplier {
-                let is_lost = !estimate.is_good && better > reached && base.closeness(k, &end).is_none();
-                multiplier =
-                    if is_lost { missing_factor(rule, base, end, own, method.closeness)? * reached } else { better };
-                continue;
-            }
-            let share = k.inverse(&k.big_integer(&reached))?;
-            let tiny = Tiny::new(&rule.model, base, &end, method, digits - k.known_valuation(&share))?;
-            return Ok(Ladder { start, rungs, roundings, tiny, share });
-        }
-        Err(Stop::TooFewDigits)
-    }
-
-    /// The integral over the group, with twice its multiplicity, from its three parts.
-    /// `bound` gives the valuation of what a rounding changes.
-    pub fn total(
+    /// From the terms of the start, and those of the rungs with the rest. `bound` gives the valuation of what a rounding
+    /// changes.
+    fn total(
         &self,
         k: &K,
         start: &Element<K>,
         climbed: &Element<K>,
-        bound: impl Fn(&Rounding<K>) -> Step<i64>,
+        bound: &dyn Fn(&Rounding<K>) -> Step<i64>,
     ) -> Step<Element<K>> {
         let widened = |value, roundings: &[Rounding<K>]| {
             Step::Ok(k.add_error(
@@ -88,151 +66,102 @@ impl<K: LocalField> Ladder<K> {
         Ok(k.mul(&integral, &k.big_integer(&self.start.halves)))
     }
 
-    /// Of the forms r·dx/2y, given the sums of their terms.
-    fn polynomials(&self, k: &K, forms: &[Poly<K>], start: &[Element<K>], rungs: &[Element<K>]) -> Step<Poly<K>> {
-        let half = k.inverse(&k.integer(2))?;
-        let integral = |(j, r): (usize, &Poly<K>)| {
-            let climbed = k.add(&k.coefficient(rungs, j), &k.mul(&self.tiny.polynomial(k, r), &half));
-            self.total(k, &k.coefficient(start, j), &climbed, |rounding| Ok(rounding.polynomial_bound(k, r)))
+    /// Of the forms r·dx/2y, given the sums of their terms, and the way to ask a continuation for them.
+    fn polynomials(
+        &self,
+        k: &K,
+        forms: &[Poly<K>],
+        [start, rungs]: [&[Element<K>]; 2],
+        ask: Query<Exported<K>>,
+    ) -> Step<Poly<K>> {
+        let rest = match &self.rest {
+            Rest::Tiny(tiny, _) => {
+                let half = k.inverse(&k.integer(2))?;
+                forms.iter().map(|r| k.mul(&tiny.polynomial(k, r), &half)).collect()
+            }
+            Rest::Continued(ladder, _) => k.import_all(&ask(&**ladder)?),
         };
-        forms.iter().enumerate().map(integral).collect()
+        let integral = |(j, (r, climbed)): (usize, (&Poly<K>, &Element<K>))| {
+            self.total(k, &k.coefficient(start, j), climbed, &|rounding| Ok(rounding.polynomial_bound(k, r)))
+        };
+        forms.iter().zip(&k.plus(rest, rungs)).enumerate().map(integral).collect()
     }
 
     /// Of ω_0, …, ω_(g−1), whose chord terms are zero.
     pub fn holomorphic(&self, model: &EvenModel<K>) -> Step<Poly<K>> {
-        self.polynomials(model.k, &(0..model.genus()).map(|j| model.k.monomial(j)).collect::<Vec<_>>(), &[], &[])
+        let forms: Vec<_> = (0..model.genus()).map(|j| model.k.monomial(j)).collect();
+        self.polynomials(model.k, &forms, [&[], &[]], |ladder| ladder.holomorphic())
     }
 
     /// Of ρ_0, …, ρ_(g−1).
     pub fn second_kind(&self, model: &EvenModel<K>) -> Step<Poly<K>> {
-        let (k, mut start, mut rungs) = (model.k, Vec::new(), Vec::new());
+        let (k, mut start, mut climbed) = (model.k, Vec::new(), Vec::new());
         for link in &self.start.links {
             start = k.plus(start, &link.chord.second_kind_terms(model)?);
         }
-        for rung in &self.rungs {
-            watch::poll()?;
-            let terms = rung.second_kind_terms(model)?.plus(&rungs);
-            rungs = k.plus(rungs, &terms);
+        for Flight { factor, rungs } in &self.flights {
+            let mut sum = Vec::new();
+            for rung in rungs {
+                watch::poll()?;
+                let terms = rung.second_kind_terms(model)?.plus(&sum);
+                sum = k.plus(sum, &terms);
+            }
+            climbed = k.plus(sum, &k.scaled(&climbed, &k.big_integer(factor)));
         }
-        self.polynomials(k, &rhos(k, model.f), &start, &rungs)
+        self.polynomials(k, &rhos(k, model.f), [&start, &climbed], |ladder| ladder.second_kind())
     }
-}
 
-/// At a bad place: what a multiplier lacks that has led to the given piece and not beside R. The symbol with one of the
-/// divisor's own pieces suggests factors. Factors p come often at first, and later seldom, as each costs a digit.
-fn missing_factor<K: LocalField>(
-    rule: &ChordRule<K>,
-    base: &Base<K>,
-    end: BallPiece<K>,
-    own: &BallPiece<K>,
-    wanted: i64,
-) -> Step<Integer> {
-    let (k, p, mut multiples) =
-        (rule.model.k, rule.model.k.residue_characteristic(), Multiples::new(rule, end, &[own], 2));
-    for stage in 1u64.. {
-        let estimates: Vec<_> =
-            multiples.poles.iter().flatten().map(|(_, sum)| multiples.estimate(sum, (4 * k.digits()).into())).collect();
-        let factor = multiples.next_factor(&estimates);
-        let is_due = stage <= 16 || stage.isqrt().pow(2) == stage;
-        multiples.multiply(&if is_due { factor * p } else { factor }, Some(&base.piece), None)?;
-        if let Some(closeness) = base.closeness(k, &multiples.piece) {
-            let spare =
-                power_of_p(k, (closeness - wanted - k.ramification_index() + 1).max(0)).gcd(&multiples.multiplier);
-            let factor = multiples.multiplier / spare * power_of_p(k, (wanted - closeness).max(0));
-            return Ok(if factor == 1 { p.clone() } else { factor });
-        } else if multiples.trial > MAX_TRIAL_FACTOR {
-            break;
+    /// Of Σ n·ν_A, for the given n and A. The terms of the start are left out: see [`super::chords::start_terms`].
+    pub fn third_kind(&self, k: &K, poles: &[(&Integer, &BallPiece<K>)], log_p: &Element<K>) -> Step<Element<K>> {
+        let (scratch, once) = (Scratch::new(k), Integer::from(1));
+        let (mut norms, mut fractions) = (Product::one(k), Vec::new());
+        for &(multiplicity, piece) in poles {
+            let mut climbed = Product::one(k);
+            for (index, Flight { factor, rungs }) in self.flights.iter().enumerate() {
+                let mut carried = Product::one(k);
+                for rung in rungs {
+                    watch::poll()?;
+                    carried.square(k);
+                    carried.absorb(k, &rung.third_kind_term(&scratch, piece)?, &once);
+                }
+                if index > 0 {
+                    carried.absorb(k, &climbed, factor);
+                }
+                climbed = carried;
+            }
+            norms.absorb(k, &climbed, multiplicity);
+            fractions.push((k.scaled(&third_kind_numerator(k, piece), &k.big_integer(multiplicity)), &piece.u));
         }
-        watch::report("the order of the class", multiples.trial as usize, MAX_TRIAL_FACTOR as usize)?;
-    }
-    refuse!(
-        Limit,
-        "the reduction at {p} hides a component whose number of points has a factor past the limit of {MAX_TRIAL_FACTOR}; \
-         work over a field where the clusters of the roots of f are rational"
-    )
-}
-
-/// The goal of coming back beside R, along the binary digits of a multiplier.
-struct Return<'a, K: LocalField> {
-    k: &'a K,
-    base: &'a Base<K>,
-    first: &'a BallPiece<K>,
-    /// Those of T₁ and of R. From k − 1, a rung through the former appends the bit 0, and through the latter the bit 1.
-    opposites: &'a [BallPiece<K>; 2],
-    /// The multiplier less 1.
-    bits: Integer,
-    closeness: i64,
-    /// The k of the current piece.
-    reached: Integer,
-    rungs: Vec<Chord<K>>,
-    roundings: Vec<Rounding<K>>,
-    /// It is set if the climb ends away from R.
-    better_multiplier: Option<Integer>,
-}
-
-impl<'a, K: LocalField> Return<'a, K> {
-    fn new(
-        k: &'a K,
-        base: &'a Base<K>,
-        first: &'a BallPiece<K>,
-        opposites: &'a [BallPiece<K>; 2],
-        multiplier: Integer,
-        closeness: i64,
-    ) -> Self {
-        let rungs = Vec::with_capacity(multiplier.significant_bits() as usize);
-        let (bits, reached) = (multiplier - 1, Integer::from(1));
-        Return {
-            k,
-            base,
-            first,
-            opposites,
-            bits,
-            closeness,
-            reached,
-            rungs,
-            roundings: Vec::new(),
-            better_multiplier: None,
-        }
-    }
-}
-
-impl<'a, K: LocalField> Goal<'a, K> for Return<'a, K> {
-    fn next_rung(&mut self, piece: &BallPiece<K>) -> Step<Option<Rung<'a, K>>> {
-        let missing = self.closeness - self.base.closeness(self.k, piece).unwrap_or(0);
-        if missing <= 0 {
-            return Ok(None);
-        }
-        let length = self.bits.significant_bits() as usize;
-        let Some(index) = length.checked_sub(self.rungs.len() + 1) else {
-            self.better_multiplier = Some(power_of_p(self.k, missing) * &self.reached);
-            return Ok(None);
+        let rest = match &self.rest {
+            Rest::Tiny(tiny, base) => tiny.fractions(k, base, &fractions)?,
+            Rest::Continued(ladder, digits) => {
+                norms.shorten(k, *digits);
+                let poles: Vec<_> = poles.iter().map(|&(n, piece)| (n, exported(k, piece))).collect();
+                k.import(&ladder.third_kind(&poles, &k.export(log_p, INFINITE))?)
+            }
         };
-        let bit = self.bits.get_bit(index as u32);
-        if !bit && coincide(self.k, piece, self.first, self.closeness) {
-            self.better_multiplier = Some(self.reached.clone() - 1);
-            return Ok(None);
+        self.total(k, &k.zero(), &k.add(&norms.log(k, log_p)?, &rest), &|rounding| {
+            fractions.iter().try_fold(INFINITE, |least, (n, a)| Ok(least.min(rounding.fraction_bound(k, n, a)?)))
+        })
+    }
+
+    /// Of a form with simple poles, given the sum of the terms of the start.
+    pub fn simple_poles(&self, form: &SimpleForm<K>, start: &Element<K>) -> Step<Element<K>> {
+        let (k, n, pi) = (form.cover.k, &form.numerator, form.cover.a);
+        let mut climbed = k.zero();
+        for Flight { factor, rungs } in &self.flights {
+            let sum =
+                rungs.iter().try_fold(k.zero(), |sum, rung| Step::Ok(k.add(&k.times(&sum, 2), &form.term(rung)?)))?;
+            climbed = k.add(&sum, &k.mul(&climbed, &k.big_integer(factor)));
         }
-        watch::report("ladder", self.rungs.len(), length)?;
-        self.reached <<= 1;
-        self.reached -= u32::from(!bit);
-        Ok(Some(Rung {
-            single: &self.opposites[usize::from(bit)],
-            end: if index == 0 { End::Towards(&self.base.piece) } else { End::ByRule },
-        }))
+        let rest = match &self.rest {
+            Rest::Tiny(tiny, base) => tiny.fraction(k, base, n, pi)?,
+            Rest::Continued(ladder, _) => k.import(&ladder.simple_poles(
+                &k.export_whole(n),
+                &k.export_whole(pi),
+                &k.export(&form.log_p, INFINITE),
+            )?),
+        };
+        self.total(k, start, &k.add(&climbed, &rest), &|rounding| rounding.fraction_bound(k, n, pi))
     }
-
-    fn record(&mut self, roundings: Vec<Rounding<K>>, chord: Chord<K>) -> Step<()> {
-        self.roundings.extend(roundings);
-        self.rungs.push(chord);
-        Ok(())
-    }
-}
-
-/// Whether T_k is so near T₁ that their chord would degenerate. Then k − 1 is a better multiplier.
-fn coincide<K: LocalField>(k: &K, a: &BallPiece<K>, b: &BallPiece<K>, wanted: i64) -> bool {
-    let is_near = |(x, y): (&Element<K>, &Element<K>)| {
-        let mut gap = k.sub(x, y);
-        !k.certify_nonzero(&mut gap) || k.known_valuation(&gap) >= wanted + k.digits() / 4
-    };
-    a.degree() == b.degree() && a.u.iter().zip(&b.u).chain(a.v.iter().zip(&b.v)).all(is_near)
 }

@@ -1,20 +1,25 @@
 //! Coleman integrals: by the ladder of chords, by the [`cartier`] operator, and by the paper's own route in [`reciprocity`].
 
 pub mod approximation;
+mod ascent;
 mod at_place;
 mod at_prime;
 pub mod cartier;
 pub mod chords;
 mod closure;
+mod continuation;
 mod cost;
+mod factor_search;
 mod forms;
 pub mod integrate;
 pub mod ladder;
 mod local_curve;
+mod narrow;
 mod odd_errors;
 pub mod odd_forms;
 pub mod reciprocity;
 pub mod setup;
+mod simple_form;
 mod tiny;
 pub mod workspace;
 

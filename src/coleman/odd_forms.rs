@@ -7,11 +7,12 @@ use super::approximation::ExactApproximation;
 use super::forms::SimplePoles;
 use super::ladder::Ladder;
 use super::odd_errors::input_errors;
+use super::simple_form::SimpleForm;
 use super::workspace::Workspace;
 use crate::algebra::Element;
 use crate::algebra::{Field, Poly, Polynomials, Quotients};
 use crate::coleman::CurveAtPrime;
-use crate::coleman::chords::{Chord, Link, LocalTerm};
+use crate::coleman::chords::{Link, LocalTerm};
 use crate::coleman::setup::LadderSetup;
 use crate::coleman::{CurveAtPlace, LocalCurve};
 use crate::curve::Divisor;
@@ -101,12 +102,13 @@ fn by_ladders<C: LocalCurve>(
     log_p: &Number,
     (digits, input): (i64, InputPrecision),
 ) -> Step<Vec<Exported<C::Field>>> {
-    let estimate = curve.estimate(digits, None)?;
+    let estimate = curve.estimate_for(&Divisor::abscissas(std::slice::from_ref(divisor)), digits, None)?;
     Ok(redraw_within(digits, estimate.guard + if poles.is_empty() { 0 } else { 4 }, input, |attempt| {
-        let setup = LadderSetup::new(&estimate, attempt, curve.workspace_on_chart(attempt.working, chart)?)?;
+        let setup =
+            LadderSetup::new(curve, &estimate, attempt, curve.workspace_on_chart(estimate.working(attempt), chart)?)?;
         let (k, moved) = (&setup.space.k, setup.moved(divisor)?);
         let denominators = poles.iter().map(|form| k.embed_all(&form.pole.pi)).collect::<Step<Vec<_>>>()?;
-        let ladders = setup.ladders(&moved, denominators.iter())?;
+        let ladders = setup.ladders(&moved, &denominators.iter().collect::<Vec<_>>())?;
         let mut values =
             [setup.sum(&ladders, Ladder::holomorphic)?, setup.sum(&ladders, Ladder::second_kind)?].concat();
         let log_p = k.embed(log_p)?;
@@ -130,7 +132,7 @@ pub fn weighted_logarithm<K: LocalField>(
     k.over(&cover.trace_of_log(&(c.to_vec(), Vec::new()), &(k.remainder(z, pi), Vec::new()), log_p)?, 2)
 }
 
-/// Four times the integral over one ladder's group. A chord's term is Σ residue·log F, over the poles.
+/// Four times the integral over one ladder's group.
 fn third_kind<K: LocalField<Input = Number>>(
     setup: &LadderSetup<K>,
     ladder: &Ladder<K>,
@@ -141,25 +143,19 @@ fn third_kind<K: LocalField<Input = Number>>(
     let k = &setup.space.k;
     let pi = k.embed_all(&pole.pi)?;
     let n = k.scaled(&k.embed_all(numerator)?, &k.inverse(&k.integer(2))?);
-    let cover = DoubleCover { k, a: &pi, f: k.remainder(&setup.space.f, &pi) };
-    let residue = (Vec::new(), k.div_mod(&n, &k.poly_mul(&k.derivative(&pi), &cover.f), &pi)?);
-    let term = |chord: &Chord<K>| {
-        cover.trace_of_log(&residue, &(k.remainder(&chord.alpha, &pi), k.remainder(&chord.beta, &pi)), log_p)
-    };
+    let form = SimpleForm::new(k, &setup.space.f, n, &pi, log_p.clone())?;
     let link_term = |Link { chord, term: source, cofactor }: &Link<K>| {
         let Some(LocalTerm { term: source, piece }) =
             source.map(|index| &divisor[index]).filter(|moved| pole.lies_under(&moved.term.component))
         else {
-            return term(chord);
+            return form.term(chord);
         };
         // F(P)/F(ιP) vanishes twice at P. Its leading coefficient is u′²·cofactor/F(ιP)².
         let y = if source.halves < 0 { k.poly_neg(&piece.v) } else { piece.v.clone() };
         let ratio = k.div_mod(&k.derivative(&pi), &k.poly_sub(&chord.alpha, &k.poly_mul(&chord.beta, &y)), &pi)?;
         let leading = k.poly_mul(&k.poly_mul(&ratio, &ratio), cofactor);
-        weighted_logarithm(k, &pi, &k.mul_mod(&residue.1, &y, &pi), &leading, log_p)
+        weighted_logarithm(k, &pi, &k.mul_mod(&form.residue, &y, &pi), &leading, log_p)
     };
     let start = ladder.start.links.iter().try_fold(k.zero(), |sum, link| Step::Ok(k.add(&sum, &link_term(link)?)))?;
-    let rungs = ladder.rungs.iter().try_fold(k.zero(), |sum, rung| Step::Ok(k.add(&k.times(&sum, 2), &term(rung)?)))?;
-    let climbed = k.add(&rungs, &ladder.tiny.fraction(k, &setup.base, &n, &pi)?);
-    ladder.total(k, &start, &climbed, |rounding| rounding.fraction_bound(k, &n, &pi))
+    ladder.simple_poles(&form, &start)
 }

@@ -1,17 +1,22 @@
 //! What the ladders of one attempt share: the field, the model that they run on, and the base divisor.
 
+use super::ascent::Ascent;
+use super::continuation::Narrowing;
+use super::factor_search::FactorSearch;
 use super::ladder::Ladder;
 use super::tiny::TinyMethod;
 use super::workspace::Workspace;
-use crate::algebra::{Poly, Polynomials};
+use crate::algebra::{Poly, Polynomials, Quotients};
 use crate::coleman::LadderEstimate;
 use crate::coleman::chords::{Base, ChordRule, EvenModel, LocalTerm, Tolerance, groups};
 use crate::curve::Divisor;
-use crate::fields::{Attempt, InputElement, LocalField};
+use crate::fields::{Attempt, Exported, INFINITE, InputElement, LocalField};
 use crate::runtime::{Random, Step};
+use rug::Integer;
 use std::sync::Arc;
 
 pub struct LadderSetup<'a, K: LocalField> {
+    curve: &'a dyn Narrowing<Exported<K>>,
     estimate: &'a LadderEstimate,
     pub attempt: Attempt,
     pub space: Arc<Workspace<K>>,
@@ -20,9 +25,15 @@ pub struct LadderSetup<'a, K: LocalField> {
 }
 
 impl<'a, K: LocalField> LadderSetup<'a, K> {
-    pub fn new(estimate: &'a LadderEstimate, attempt: Attempt, space: Arc<Workspace<K>>) -> Step<Self> {
+    /// The workspace has the digits of [`LadderEstimate::working`].
+    pub fn new(
+        curve: &'a dyn Narrowing<Exported<K>>,
+        estimate: &'a LadderEstimate,
+        attempt: Attempt,
+        space: Arc<Workspace<K>>,
+    ) -> Step<Self> {
         let detour = attempt.cautious.then(|| space.base(2 * attempt.index + 1)).transpose()?;
-        Ok(LadderSetup { estimate, attempt, base: space.base(2 * attempt.index)?, space, detour })
+        Ok(LadderSetup { curve, estimate, attempt, base: space.base(2 * attempt.index)?, space, detour })
     }
 
     /// The terms of a divisor on the ladder's model.
@@ -31,28 +42,40 @@ impl<'a, K: LocalField> LadderSetup<'a, K> {
     }
 
     /// The ladders of a divisor, fit to integrate forms with the given denominators.
-    pub fn ladders<'p>(
-        &self,
-        divisor: &[LocalTerm<K>],
-        denominators: impl Iterator<Item = &'p Poly<K>> + Clone,
-    ) -> Step<Vec<Ladder<K>>> {
-        let (model, k) = (self.space.model(), &self.space.k);
-        let digits = self.attempt.target + self.estimate.anomaly;
-        let method = TinyMethod::new(&model, &self.base, denominators, digits)?;
-        let tolerance = Tolerance { slack: (k.digits() - self.attempt.target) / 3 };
+    pub fn ladders(&self, divisor: &[LocalTerm<K>], denominators: &[&Poly<K>]) -> Step<Vec<Ladder<K>>> {
+        let (LadderSetup { estimate, attempt, base, .. }, k) = (self, &self.space.k);
         let rule = ChordRule {
-            degree: Some(self.base.piece.degree()).filter(|&degree| degree > model.genus()),
-            model,
-            base: &self.base.piece,
             detour: self.detour.as_ref().map(|base| &base.piece),
-            tolerance,
+            ..ChordRule::on_base(self.space.model(), &base.piece, Tolerance::above(k, attempt.target))
         };
-        let ladder = |group: (rug::Integer, Vec<usize>)| {
-            let pole = &divisor[group.1[0]].piece;
+        let ladder = |group: (Integer, Vec<usize>)| {
+            let (own, order) = (&divisor[group.1[0]].piece, self.likely_order(divisor, &group.1)?);
             let start = rule.start(divisor, group, &mut Random::new(0))?;
-            Ladder::new(&rule, &self.base, start, self.estimate, method, digits, pole)
+            let (multiplier, digits) = (estimate.multiplier.clone(), attempt.target + estimate.anomaly);
+            let mut ascent = Ascent { rule: &rule, base, multiplier, digits, is_frugal: estimate.is_frugal };
+            if estimate.narrows(*attempt) {
+                return ascent.to_identity_component(start, order, denominators, (self.curve, attempt.working));
+            }
+            ascent.multiplier *= order;
+            let method = TinyMethod::new(&rule.model, base, denominators, digits)?;
+            ascent.to_base(start, method, (!estimate.is_good).then(|| FactorSearch::new(Some(own))))
         };
         groups(divisor).into_iter().map(ladder).collect()
+    }
+
+    /// A guess of the order in the component group of the sum of some terms. Where f is a unit, a point is smooth.
+    fn likely_order(&self, divisor: &[LocalTerm<K>], members: &[usize]) -> Step<Integer> {
+        let (k, Some(group)) = (&self.space.k, &self.estimate.group) else { return Ok(1.into()) };
+        let mut may_leave = group.is_two_lines;
+        for &index in members {
+            may_leave |= k.least_valuation(&k.norm(&self.space.f, &divisor[index].piece.u)?) != 0;
+        }
+        Ok(if may_leave { group.order() } else { 1.into() })
+    }
+
+    /// The digits beyond which no result of this attempt is known.
+    pub fn useful_digits(&self) -> i64 {
+        if self.estimate.narrows(self.attempt) { self.attempt.working } else { INFINITE }
     }
 
     /// The sums over a divisor's ladders of a vector of g integrals. Those are twice the integrals over D − ιD.

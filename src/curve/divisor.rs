@@ -5,6 +5,7 @@ use crate::algebra::{Field, Polynomials};
 use crate::fields::{GlobalElement, Number, all_exact};
 use crate::runtime::{Result, Step};
 use rug::Integer;
+use std::borrow::Cow;
 
 /// An effective affine divisor in Mumford form: u is monic and divides f − v².
 ///
@@ -162,6 +163,14 @@ impl<N: GlobalElement> Divisor<N> {
     /// The polynomials under its affine components.
     pub fn polynomials(&self) -> impl Iterator<Item = &[N]> {
         self.terms.iter().filter_map(|term| term.component.piece()).map(|piece| &piece.u[..])
+    }
+
+    /// The binary forms whose roots lie under some divisors. A Weierstrass point at infinity is left out.
+    pub fn abscissas(divisors: &[Self]) -> Vec<Cow<'_, [N]>> {
+        let mut components = divisors.iter().flat_map(|divisor| &divisor.terms).map(|term| &term.component);
+        let infinity =
+            components.find(|component| matches!(component, Component::Infinity(Some(_)))).map(Component::abscissas);
+        divisors.iter().flat_map(Divisor::polynomials).map(Cow::from).chain(infinity.map(Cow::from)).collect()
     }
 }
 

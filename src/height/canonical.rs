@@ -1,7 +1,6 @@
 //! The canonical form of a divisor, and from it η and Ψ in the user's model.
 
 use super::Choices;
-use super::local::polynomials;
 use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials};
 use crate::cohomology::Subspace;
 use crate::cohomology::basis::rhos;
@@ -81,7 +80,7 @@ fn with_form<K: LocalField<Input = Number>>(
 ) -> Result<Vec<Exported<K>>> {
     let divisors = std::slice::from_ref(divisor);
     refine(choices.digits, 6, choices.prepare(curve, divisors, [])?, |attempt| {
-        let space = curve.fixed_workspace(attempt.working, &polynomials(divisors))?;
+        let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(divisors))?;
         let (k, form) = (&space.k, CanonicalForm::new(curve, &space, divisor, &choices.subspace, attempt.target)?);
         Ok(k.export_all(&read(&space, &form, form.eta_for_user(&space)?), choices.digits))
     })

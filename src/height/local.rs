@@ -6,32 +6,31 @@
 
 use super::input_error::height_error;
 use super::{Choices, by_cartier};
-use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials, Scratch};
+use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials};
 use crate::coleman::approximation::ExactApproximation;
 use crate::coleman::chords::{LocalTerm, start_terms};
 use crate::coleman::ladder::Ladder;
 use crate::coleman::setup::LadderSetup;
-use crate::coleman::third_kind_numerator;
 use crate::coleman::{CurveAtPlace, LocalCurve};
-use crate::coleman::{CurveAtPrime, LadderEstimate, with_setup};
-use crate::curve::{Component, Divisor};
+use crate::coleman::{CurveAtPrime, with_setup};
+use crate::curve::Divisor;
 use crate::fields::{Coordinates, redraw_within, with_completion_ring};
-use crate::fields::{Digits, INFINITE, InputElement, InputPrecision, LocalField, Number, Padic, Product, refine};
+use crate::fields::{Digits, InputElement, InputPrecision, LocalField, Padic, refine};
 use crate::kernel::Matrix;
-use crate::runtime::{Result, Step, threads, watch};
-use std::borrow::Cow;
+use crate::runtime::{Result, Step, threads};
 use std::sync::Arc;
 
 /// The height of two aligned divisors. At a shared point the tangent vector is d/dx.
 pub fn local_height(curve: &CurveAtPrime, divisors: &[Divisor], choices: &Choices) -> Result<Padic> {
-    let input = choices.extent(curve, divisors, []);
     if let Some(mut heights) = by_cartier::pairings(curve, divisors, &[(0, 1)], choices)? {
         return Ok(heights.swap_remove(0));
-    } else if input.is_exact() || !curve.model.is_good_and_odd() {
+    }
+    let input = choices.extent(curve, divisors, []);
+    if input.is_exact() || !curve.model.is_good_and_odd() {
         return Ok(by_ladder(curve, divisors, &[(0, 1)], choices, input)?.swap_remove(0));
     }
     let Bounded { exact, digits } = refine(choices.digits, 8, choices.prepare(curve, divisors, [])?, |attempt| {
-        let space = curve.fixed_workspace(attempt.working, &polynomials(divisors))?;
+        let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(divisors))?;
         let approximation = ExactApproximation::new(curve, &space, divisors)?;
         Ok(Bounded {
             digits: height_error(curve, &approximation, choices)?.min(choices.digits),
@@ -49,10 +48,12 @@ pub fn pairings_at(
     choices: &Choices,
 ) -> Result<Vec<Coordinates>> {
     let input = choices.prepare(curve, divisors, [])?;
-    let (estimate, avoid) = (curve.estimate(choices.digits, None)?, polynomials(divisors));
+    let avoid = Divisor::abscissas(divisors);
+    let estimate = curve.estimate_for(&avoid, choices.digits, None)?;
     redraw_within(choices.digits, estimate.guard, input, |attempt| {
-        with_completion_ring!(curve.0.place, attempt.working, R => {
-            let setup = LadderSetup::new(&estimate, attempt, curve.workspace_avoiding::<R>(attempt.working, &avoid)?.into())?;
+        let digits = estimate.working(attempt);
+        with_completion_ring!(curve.0.place, digits, R => {
+            let setup = LadderSetup::new(curve, &estimate, attempt, curve.workspace_avoiding::<R>(digits, &avoid)?.into())?;
             let (k, subspace) = (&setup.space.k, |digits| curve.subspace_on(&setup.space, &choices.subspace, digits));
             Ok(k.export_all(&pairings(&setup, divisors, pairs, subspace, &k.embed(&choices.log_p)?)?, choices.digits))
         })
@@ -91,22 +92,15 @@ fn by_ladder(
     choices: &Choices,
     input: InputPrecision,
 ) -> Result<Vec<Padic>> {
-    let estimate = LadderEstimate::new(curve, choices.digits, Some(&choices.subspace))?;
+    let avoid = Divisor::abscissas(divisors);
+    let estimate = curve.estimate_for(&avoid, choices.digits, Some(&choices.subspace))?;
     redraw_within(choices.digits, estimate.guard, input, |attempt| {
-        with_setup!(curve, &estimate, attempt, &polynomials(divisors), setup => {
+        with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (k, subspace) = (&setup.space.k, |digits| curve.subspace_on(&setup.space, &choices.subspace, digits));
             let integrals = pairings(&setup, divisors, pairs, subspace, &k.embed(&choices.log_p)?)?;
             Ok(integrals.iter().map(|integral| k.absolute_trace(integral, choices.digits)).collect())
         })
     })
-}
-
-/// The binary forms whose roots the ladder's model should keep away from its own infinity.
-pub fn polynomials(divisors: &[Divisor]) -> Vec<Cow<'_, [Number]>> {
-    let mut components = divisors.iter().flat_map(|divisor| &divisor.terms).map(|term| &term.component);
-    let infinity =
-        components.find(|component| matches!(component, Component::Infinity(Some(_)))).map(Component::abscissas);
-    divisors.iter().flat_map(Divisor::polynomials).map(Cow::from).chain(infinity.map(Cow::from)).collect()
 }
 
 /// A divisor's ladders, and four times its integrals of the ω_j and, where they are needed, of the ρ_j.
@@ -147,7 +141,7 @@ pub(super) fn climb<K: LocalField>(
 ) -> Step<Climbed<K>> {
     let poles = pairs.iter().filter(|pair| pair.1 == index).flat_map(|pair| &moved[pair.0]);
     let denominators = poles.filter(|pole| !pole.piece.is_symmetric()).map(|pole| &pole.piece.u);
-    let (k, ladders) = (&setup.space.k, setup.ladders(&moved[index], denominators)?);
+    let (k, ladders) = (&setup.space.k, setup.ladders(&moved[index], &denominators.collect::<Vec<_>>())?);
     let needs_eta = pairs.iter().any(|&(i, _)| i == index);
     let second_kind = if needs_eta { setup.sum(&ladders, Ladder::second_kind)? } else { Vec::new() };
     // Their valuations spare digits of the subspace.
@@ -169,36 +163,15 @@ pub(super) fn height<K: LocalField>(
     log_p: &Element<K>,
 ) -> Step<Element<K>> {
     let (k, poles, ladders) = (&setup.space.k, &moved[i], &climbed[j].ladders);
-    let near = start_terms(k, &setup.space.model_map, poles, &moved[j], ladders.iter().map(|ladder| &ladder.start))?;
+    let mut near =
+        start_terms(k, &setup.space.model_map, poles, &moved[j], ladders.iter().map(|ladder| &ladder.start))?;
+    near.shorten(k, setup.useful_digits());
     let correction = k.dot(climbed[i].minus_eta(k, c).iter().zip(&climbed[j].holomorphic));
     let mut height_times_16 = k.add(&near.log(k, log_p)?, &correction);
+    let odd = poles.iter().filter(|pole| !pole.piece.is_symmetric());
+    let odd: Vec<_> = odd.map(|pole| (&pole.term.halves, &pole.piece)).collect();
     for ladder in ladders {
-        height_times_16 = k.add(&height_times_16, &third_kind(setup, ladder, poles, log_p)?);
+        height_times_16 = k.add(&height_times_16, &ladder.third_kind(k, &odd, log_p)?);
     }
     k.over(&height_times_16, 16)
-}
-
-/// What the rungs and the tiny integral add to the integral of ν(poles), with both multiplicities doubled.
-fn third_kind<K: LocalField>(
-    setup: &LadderSetup<K>,
-    ladder: &Ladder<K>,
-    poles: &[LocalTerm<K>],
-    log_p: &Element<K>,
-) -> Step<Element<K>> {
-    let (k, scratch, once) = (&setup.space.k, Scratch::new(&setup.space.k), rug::Integer::from(1));
-    let (mut norms, mut fractions) = (Product::one(k), Vec::new());
-    for LocalTerm { term, piece } in poles.iter().filter(|pole| !pole.piece.is_symmetric()) {
-        let mut carried = Product::one(k);
-        for rung in &ladder.rungs {
-            watch::poll()?;
-            carried.square(k);
-            carried.absorb(k, &rung.third_kind_term(&scratch, piece)?, &once);
-        }
-        norms.absorb(k, &carried, &term.halves);
-        fractions.push((k.scaled(&third_kind_numerator(k, piece), &k.big_integer(&term.halves)), &piece.u));
-    }
-    let tiny = ladder.tiny.fractions(k, &setup.base, &fractions)?;
-    ladder.total(k, &k.zero(), &k.add(&norms.log(k, log_p)?, &tiny), |rounding| {
-        fractions.iter().try_fold(INFINITE, |least, (n, a)| Ok(least.min(rounding.fraction_bound(k, n, a)?)))
-    })
 }

@@ -2,9 +2,9 @@
 
 use super::Choices;
 use super::canonical::CanonicalForm;
-use super::local::{climb, height, polynomials, subspace_digits};
+use super::local::{climb, height, subspace_digits};
 use crate::algebra::{Field, Polynomials};
-use crate::coleman::{CurveAtPrime, LadderEstimate, with_setup};
+use crate::coleman::{CurveAtPrime, LocalCurve, with_setup};
 use crate::curve::Divisor;
 use crate::fields::{LocalField, Padic, redraw_within};
 use crate::runtime::Result;
@@ -12,9 +12,10 @@ use crate::runtime::Result;
 /// The g integrals of the user's ω_j. With `has_height`, the g entries of η follow, and then h(D, D) for d/dx.
 pub fn one_ladder(curve: &CurveAtPrime, divisor: &Divisor, choices: &Choices, has_height: bool) -> Result<Vec<Padic>> {
     let (divisors, pairs) = (std::slice::from_ref(divisor), Vec::from_iter(has_height.then_some((0, 0))));
-    let estimate = LadderEstimate::new(curve, choices.digits, Some(&choices.subspace))?;
-    redraw_within(choices.digits, estimate.guard, choices.extent(curve, divisors, []), |attempt| {
-        with_setup!(curve, &estimate, attempt, &polynomials(divisors), setup => {
+    let (avoid, input) = (Divisor::abscissas(divisors), choices.extent(curve, divisors, []));
+    let estimate = curve.estimate_for(&avoid, choices.digits, Some(&choices.subspace))?;
+    redraw_within(choices.digits, estimate.guard, input, |attempt| {
+        with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (space, k, moved) = (&setup.space, &setup.space.k, [setup.moved(divisor)?]);
             let (climbed, quarter) = ([climb(&setup, &moved, &pairs, 0)?], k.inverse(&k.integer(4))?);
             let (mut eta, mut own) = (Vec::new(), None);

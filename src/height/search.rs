@@ -5,7 +5,7 @@ use super::certificate::{VanishingFunctions, beside_principal};
 use super::cost::{certificate_draws, search_rungs};
 use super::symbol_bounds::Bounds;
 use crate::algebra::{Element, Poly};
-use crate::coleman::chords::{BallPiece, ChordRule, Multiples, Rounding, Start};
+use crate::coleman::chords::{BallPiece, ChordRule, Multiples, Rounding, Start, SymbolEstimate, TrialFactors};
 use crate::fields::LocalField;
 use crate::runtime::{Random, Step, refuse};
 use rug::Rational;
@@ -43,6 +43,7 @@ impl<'a, K: LocalField> Search<'a, K> {
             n.map_or(0, |n| (2 * g + 4).saturating_sub(n.saturating_mul(2 * size))).clamp(least, 2 * g + 2)
         };
         let (mut symbols, effort) = (vec![Rational::new(); poles.len()], search_rungs(q, bounds.may_split));
+        let mut factors = TrialFactors::START;
         loop {
             let is_searching = multiples.rungs <= effort;
             let overlaps =
@@ -56,8 +57,8 @@ impl<'a, K: LocalField> Search<'a, K> {
             let mut estimates = Vec::new();
             for (index, (exact, overlap)) in exact.into_iter().zip(overlaps).enumerate() {
                 let Some((pole, sum)) = &multiples.poles[index] else { continue };
-                let (value, distance) =
-                    multiples.estimate(sum, remainder_bound(pole.degree() * multiples.piece.degree(), overlap, bounds));
+                let bound = remainder_bound(pole.degree() * multiples.piece.degree(), overlap, bounds);
+                let SymbolEstimate { value, distance } = SymbolEstimate::new(sum, &multiples.multiplier, bound);
                 if let Some(remainder) = exact {
                     symbols[index] = (sum.clone() * 2u32 + remainder, &multiples.multiplier).into();
                 } else if !(is_searching && bounds.is_quoted)
@@ -69,7 +70,7 @@ impl<'a, K: LocalField> Search<'a, K> {
                     }
                     (symbols[index], self.uses_bound) = (value, true);
                 } else {
-                    estimates.push((value, distance));
+                    estimates.push(SymbolEstimate { value, distance });
                     continue;
                 }
                 multiples.poles[index] = None;
@@ -77,15 +78,16 @@ impl<'a, K: LocalField> Search<'a, K> {
             if estimates.is_empty() {
                 return Ok(symbols);
             }
-            let mut factor = if is_searching { multiples.next_factor(&estimates) } else { 16.into() };
+            let mut factor =
+                if is_searching { factors.following(&multiples.multiplier, &estimates) } else { 16.into() };
             // The class group of a singular point can have an additive part.
-            if is_searching && *q <= 7 && multiples.trial > 3 {
+            if is_searching && *q <= 7 && factors.trial > 3 {
                 factor *= q;
             }
             multiples.multiply(
                 &factor,
                 principal.as_ref().filter(|_| is_searching).map(|(_, zeros)| zeros),
-                Some(&degree),
+                &degree,
             )?;
         }
     }

@@ -4,6 +4,7 @@ use crate::command::run;
 use crate::generate::*;
 use crate::local_laws::*;
 use crate::numbers::*;
+use crate::toolbox_laws::logarithmic_form;
 use padicheight::Curve;
 use rug::Rational;
 
@@ -26,6 +27,50 @@ fn the_laws_of_the_local_height_hold() {
     ];
     for (index, (law, percent)) in laws.into_iter().enumerate() {
         require_few_skips(percent, seeds(60).map(|seed| law(&sample(6 * seed + index as u64), &mut Random(!seed))));
+    }
+}
+
+/// Over an unramified and a ramified quadratic field, the trace of the height is twice that over Q_p.
+fn base_change(sample: &Sample, random: &mut Random) -> bool {
+    let ([first, second], p) = (sample.divisors(), sample.p);
+    let non_residue = if p == 2 { 5 } else { (2..p).find(|&n| square_root(&n.into(), p, 1).is_none()).unwrap() };
+    let field = format!("a^2 - {}", random.pick(&[p, non_residue]));
+    let traced = sample.pairing("local", &first, &second, &[("field", &field)]);
+    sample.assert_equal(&lift(&traced), &(sample.height(&first, &second) * 2));
+    true
+}
+
+#[test]
+fn the_laws_hold_at_thick_nodes_and_in_deep_clusters() {
+    let shape = Shape { primes: &[2, 3, 5, 13, 101], genera: &[1, 2, 2, 3], odd_degree: false };
+    let laws: [(Law, usize); 7] = [
+        (additivity, 0),
+        (symmetry, 0),
+        (principal_divisors, 10),
+        (change_of_model, 65),
+        (truncation, 0),
+        (logarithmic_form, 20),
+        (base_change, 0),
+    ];
+    for (index, (law, percent)) in laws.into_iter().enumerate() {
+        let sample = |seed: u64| Sample::with_deep_clusters(7 * seed + index as u64, shape);
+        require_few_skips(percent, seeds(20).map(|seed| law(&sample(seed), &mut Random(!seed))));
+    }
+}
+
+/// The point (r, 0) of y² + xy = (x − r)(x² + s) lies at the node. The values are PARI's formal logarithm of a multiple of
+/// it, over the multiplier.
+#[test]
+fn the_logarithm_of_a_point_at_a_thick_node_is_paris() {
+    for (p, a, b, expected) in [
+        (5, 1, 198, "4*5^2 + 4*5^3 + 5^4 + 3*5^5 + O(5^6)"),
+        (13, 47, 110, "2*13^2 + 5*13^3 + 3*13^4 + O(13^6)"),
+        (3, 2, 79, "3^-3 + 3^-2 + 2*3^-1 + 3 + 3^2 + 2*3^3 + 3^4 + 3^5 + O(3^6)"),
+        (2, 5, 66, "2^2 + 2^3 + O(2^6)"),
+    ] {
+        let (r, s) = (format!("7*{p}^{a}"), format!("11*{p}^{b}"));
+        let line = format!("integrals --curve '[1, -{r}, 0, {s}, -{r}*{s}]' -p {p} --prec 6 --holomorphic '({r}, 0)'");
+        assert_eq!(run(&line).out, format!("[{expected}]"));
     }
 }
 
@@ -125,6 +170,12 @@ fn what_has_no_meaning_at_a_bad_prime_is_refused_with_the_cause() {
         let outcome = run(line);
         assert!(outcome.status == 2 && outcome.err.contains(cause), "{line}: {outcome:?}");
     }
+}
+
+#[test]
+fn a_nodal_subspace_that_is_too_large_is_refused() {
+    let outcome = run("subspace --curve '(x^2 + x)^2*(x + 3) + 7' -p 7 --prec 20000 --max-memory 20");
+    assert!(outcome.err.contains("the unit-root subspace needs about"), "{outcome:?}");
 }
 
 #[test]

@@ -174,6 +174,39 @@ impl Sample {
         Some(Sample { seed, p, digits, genus, f, v, pieces, curve, subspace })
     }
 
+    /// With a discriminant of a valuation up to some hundreds: a thick node or a deep cluster with a point in it, or two
+    /// lines. One in six is a ramified twist.
+    pub fn with_deep_clusters(seed: u64, shape: Shape) -> Sample {
+        let mut random = Random(seed);
+        let (p, genus) = (random.pick(shape.primes), random.pick(shape.genera));
+        std::iter::repeat_with(|| Self::draw_deep(seed, &mut random, p, genus)).flatten().next().unwrap()
+    }
+
+    fn draw_deep(seed: u64, random: &mut Random, p: u64, genus: usize) -> Option<Sample> {
+        let mut factors: Vec<Poly> = (0..2 * genus + 2).map(|_| vec![random.within(30).into(), 1.into()]).collect();
+        let (mut v, mut lead) = (random.poly(genus + 2, 9), Rational::from(4));
+        let [near, far] = [30, 90].map(|most| power(p, 1 + random.below(most) as i64) * random.pick(&[1, -1, 7, 11]));
+        match random.below(5) {
+            0 => lead *= near,
+            kind => {
+                // In genus 1 there is no room for the pair of degree 2.
+                factors[0][0] = near;
+                factors[1] = if genus > 1 { vec![far, 0.into(), 1.into()] } else { vec![far, 1.into()] };
+                factors.truncate(factors.len() - usize::from(genus > 1));
+                v.iter_mut().take(if kind == 1 { 2 } else { 1 }).for_each(|c| *c = 0.into());
+            }
+        }
+        if random.below(6) == 0 {
+            (v, lead) = (scale(&v, p), lead * p);
+        }
+        let f = add(&mul(&v, &v), &scale(&factors.iter().fold(vec![1.into()], |product, u| mul(&product, u)), lead));
+        let pieces: Vec<Piece> = factors.into_iter().map(|u| Piece { v: divide(&v, &u).1, u }).collect();
+        let distinct = (0..pieces.len()).all(|i| (0..i).all(|j| pieces[i].is_coprime_to(&pieces[j])));
+        let curve = Curve::parse(&text(&f)).ok().filter(|_| distinct && f.len() == 2 * genus + 3)?;
+        let subspace = if has_unit_root(&curve, &options(&[], p, 1)) { "unit-root" } else { "algebraic" }.into();
+        Some(Sample { seed, p, digits: random.pick(&[1, 3, 8, 12]), genus, f, v, pieces, curve, subspace })
+    }
+
     /// Two affine divisors with no x in common.
     pub fn divisors(&self) -> [Divisor; 2] {
         let flip = |piece: &Piece, bit: u64| if self.seed >> bit & 1 == 1 { piece.opposite() } else { piece.clone() };

@@ -95,22 +95,23 @@ fn both_methods_give_the_same_toolbox() {
 }
 
 /// The poles of d(y − w)/(y − w) are irrational, and may lie in any disc, or opposite to the divisor.
+pub fn logarithmic_form(sample: &Sample, random: &mut Random) -> bool {
+    let [divisor, _] = sample.divisors();
+    let w = if sample.seed.is_multiple_of(2) { scale(&sample.v, -1) } else { random.poly(sample.genus + 1, 9) };
+    let Some(value) = function_value(&w, &divisor) else { return false };
+    let form = format!("(({})/(2*y) - ({}))/(y - ({}))", text(&derivative(&sample.f)), text(&derivative(&w)), text(&w));
+    let integral = sample.run("integrate", &[&form, &divisor_text(&divisor)], &[("log-p", "2")]);
+    sample.assert_equal(
+        &lift(padic(&integral)),
+        &(log(&value, sample.p, sample.digits) + 2 * valuation(&value, sample.p)),
+    );
+    true
+}
+
 #[test]
 fn logarithmic_forms_integrate_to_logarithms() {
-    let checked = samples(60, Shape { genera: &[1, 2], ..SMALL }).map(|(sample, mut random)| {
-        let [divisor, _] = sample.divisors();
-        let w = if sample.seed % 2 == 0 { scale(&sample.v, -1) } else { random.poly(sample.genus + 1, 9) };
-        let Some(value) = function_value(&w, &divisor) else { return false };
-        let form =
-            format!("(({})/(2*y) - ({}))/(y - ({}))", text(&derivative(&sample.f)), text(&derivative(&w)), text(&w));
-        let integral = sample.run("integrate", &[&form, &divisor_text(&divisor)], &[("log-p", "2")]);
-        sample.assert_equal(
-            &lift(padic(&integral)),
-            &(log(&value, sample.p, sample.digits) + 2 * valuation(&value, sample.p)),
-        );
-        true
-    });
-    require_few_skips(10, checked);
+    let samples = samples(60, Shape { genera: &[1, 2], ..SMALL });
+    require_few_skips(10, samples.map(|(sample, mut random)| logarithmic_form(&sample, &mut random)));
 }
 
 /// d((y − v)·r/a^n) has poles of high order. If a lies under the divisor and n = 1, they are at the opposite points.

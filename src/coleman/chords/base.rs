@@ -1,5 +1,5 @@
 //! The base divisor R: a piece over the integers of the field, drawn from a seed. Its degree is g if the reduction
-//! shows such a piece, and otherwise 2g + 2.
+//! shows such a piece. On a double line it is g or g + 1, whichever is even, and otherwise 2g + 2.
 
 use super::{BallPiece, EvenModel};
 use crate::algebra::{Element, Euclid, Poly, Polynomials, Quotients, reversed};
@@ -38,6 +38,8 @@ const DRAWS_FOR_NO_WEIERSTRASS: u64 = 60;
 const DRAWS: u64 = 240;
 /// At many digits u is cut to about this many bits, which makes products with it cheap and leaves it generic.
 const SHORT_BITS: u32 = 10;
+/// The digits to which u is lifted before that, which are mostly enough.
+const SHORT_LIFT_DIGITS: i64 = 30;
 
 /// A factor of degree g, prime to its cofactor, of v² − f modulo p.
 fn factor_of_degree<F: FiniteField>(
@@ -86,11 +88,24 @@ impl<K: LocalField> Base<K> {
             if norm.is_empty() {
                 continue;
             }
-            let Some(factor) = factor_of_degree(&residues, &norm, &f, g, draw)? else { continue };
-            let u = k.lift_factor(&k.primitive(&exact_norm(&v))?, &factor)?;
+            let is_square = f.is_empty() && (k.prime() != 2 || residues.trimmed(residues.derivative(&norm)).is_empty());
+            let degree = if is_square { g + g % 2 } else { g };
+            let Some(factor) = factor_of_degree(&residues, &norm, &f, degree, draw)? else { continue };
             let is_separable = residues.coprime(&factor, &residues.derivative(&factor))?;
-            let base = Base::on(k, Piece { v: k.remainder(&v, &u), u }, is_separable)?;
-            return if K::HAS_SHORT_INTEGERS { base.shortened(model, seed) } else { Ok(base) };
+            let norm = k.primitive(&exact_norm(&v))?;
+            let lifted = |norm: &[Element<K>]| {
+                let u = k.lift_factor(norm, &factor)?;
+                Base::on(k, Piece { v: k.remainder(&v, &u), u }, is_separable)
+            };
+            if K::HAS_SHORT_INTEGERS {
+                match lifted(&k.add_error_to_all(&norm, SHORT_LIFT_DIGITS + seed as i64))
+                    .and_then(|base| base.shortened(model, seed))
+                {
+                    Err(Stop::TooFewDigits) => {}
+                    short => return short,
+                }
+            }
+            return lifted(&norm);
         }
         Base::on(k, model.principal_piece(&mut random)?.1, false)
     }
@@ -106,11 +121,9 @@ impl<K: LocalField> Base<K> {
     fn shortened(self, model: &EvenModel<K>, seed: u64) -> Step<Self> {
         let (k, Piece { u, v }) = (model.k, &self.piece);
         let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + self.branch_loss() + seed as i64;
-        let short = k.rounded(u, depth).and_then(|u| {
-            let v = k.sharpen_sqrt(model.f, &u, &k.add_error_to_all(v, depth))?;
-            Base::on(k, Piece { u, v }, self.is_separable)
-        });
-        if matches!(short, Err(Stop::TooFewDigits)) { Ok(self) } else { short }
+        let u = k.rounded(u, depth)?;
+        let v = k.sharpen_sqrt(model.f, &u, &k.add_error_to_all(v, depth))?;
+        Base::on(k, Piece { u, v }, self.is_separable)
     }
 
     /// By Newton's iteration.
@@ -151,5 +164,25 @@ impl<K: LocalField> Base<K> {
     /// The same for 1/a, with a made primitive: the valuation of its norm.
     pub fn pole_loss(&self, k: &K, a: &[Element<K>]) -> Step<i64> {
         Ok(k.valuation(&k.norm(&self.piece.u, a)?)? - self.piece.degree() as i64 * k.content(a)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Field;
+    use crate::fields::Qp;
+    use crate::kernel::Big;
+
+    #[test]
+    fn on_a_double_line_the_base_has_the_least_even_degree() {
+        for (p, g) in [2, 3, 13].into_iter().flat_map(|p| (1..5).map(move |g| (p, g))) {
+            let k = Qp::<Big>::new(&p.into(), 80);
+            let twist = k.integer(if p == 2 { 8 } else { p });
+            let f = k.scaled(&k.poly_add(&k.monomial(2 * g + 2), &[k.one(), k.one()]), &twist);
+            let Piece { u, v } = Base::draw(&EvenModel::new(&k, &f), &[], 0).unwrap().piece;
+            assert_eq!(u.len() - 1, g + g % 2);
+            assert!(k.gauss_valuation(&k.remainder(&k.poly_sub(&k.poly_mul(&v, &v), &f), &u)) > 50);
+        }
     }
 }

@@ -5,6 +5,7 @@
 mod base;
 mod chord;
 mod climb;
+mod factors;
 mod model;
 mod multiples;
 mod rounding;
@@ -14,6 +15,7 @@ mod tangency;
 pub use base::{Base, Branch};
 pub use chord::Chord;
 pub use climb::{End, Goal, Rung, climb};
+pub use factors::{SymbolEstimate, TrialFactors};
 pub use model::{BallPiece, EvenModel, LocalTerm, ModelMap};
 pub use multiples::Multiples;
 pub use rounding::{Rounding, Tolerance, round};

@@ -1,21 +1,10 @@
-//! The search for a multiple of a class that lies in the identity component, or nearer still to zero.
-//!
-//! T_k ~ R + k(T₁ − R) is multiplied by one factor after another. Write G(A, T) for the Néron symbol of A − ιA and
-//! T − ιT. The valuations of the chords at a piece A add up to a sum s with
-//!
-//! ```text
-//! G(A, T₁) − G(A, R) = (2s + G(A, T_k) − G(A, R))/k.
-//! ```
-//!
-//! So 2s/k tends to that symbol. Its denominator, which divides the order of the class in the component group, is the
-//! first guess of a factor. The others come from lcm(1, 2, 3, …).
+//! The multiples of a class, with the sums from which [Néron symbols](super::factors) are read.
 
 use super::{BallPiece, Chord, ChordRule, End, Goal, Rounding, Rung, climb};
 use crate::algebra::Quotients;
 use crate::fields::LocalField;
-use crate::kernel::split_small;
 use crate::runtime::{Random, Step};
-use rug::{Integer, Rational};
+use rug::Integer;
 
 pub struct Multiples<'a, K: LocalField> {
     rule: &'a ChordRule<'a, K>,
@@ -24,8 +13,6 @@ pub struct Multiples<'a, K: LocalField> {
     pub rungs: usize,
     /// The pieces A that are still followed, with their sums.
     pub poles: Vec<Option<(&'a BallPiece<K>, Integer)>>,
-    /// The multiplier is a multiple of every integer up to this.
-    pub trial: u64,
     random: Random,
 }
 
@@ -66,24 +53,22 @@ impl<'a, K: LocalField> Goal<'a, K> for OneFactor<'a, '_, K> {
 impl<'a, K: LocalField> Multiples<'a, K> {
     pub fn new(rule: &'a ChordRule<'a, K>, first: BallPiece<K>, poles: &[&'a BallPiece<K>], seed: u64) -> Self {
         let poles = poles.iter().map(|&pole| Some((pole, Integer::new()))).collect();
-        Multiples { rule, piece: first, multiplier: 1.into(), rungs: 0, poles, trial: 1, random: Random::new(seed) }
+        Multiples { rule, piece: first, multiplier: 1.into(), rungs: 0, poles, random: Random::new(seed) }
     }
 
-    /// With a target, the last rung leads towards it. Without a base, `degree` is that of the piece of each small
-    /// multiple, and of all later ones.
+    /// With a target, the last rung leads towards it. `degree` is that of the piece of each small multiple, and of all
+    /// later ones.
     pub fn multiply(
         &mut self,
         factor: &Integer,
         target: Option<&BallPiece<K>>,
-        degree: Option<&dyn Fn(Option<usize>) -> usize>,
+        degree: &dyn Fn(Option<usize>) -> usize,
     ) -> Step<()> {
         let (rule, k, mut roundings) = (self.rule, self.rule.model.k, Vec::new());
         let first = rule.tolerance.apply(&rule.model, self.piece.clone(), &mut roundings)?;
         self.poles.iter().flatten().try_for_each(|(pole, _)| Rounding::require_clear(k, &roundings, pole))?;
-        let end = |reached: Option<usize>, is_last: bool| match (target.filter(|_| is_last), degree) {
-            (Some(target), _) => End::Towards(target),
-            (_, Some(degree)) => End::OfDegree(degree(reached)),
-            _ => End::ByRule,
+        let end = |reached: Option<usize>, is_last: bool| {
+            target.filter(|_| is_last).map_or_else(|| End::OfDegree(degree(reached)), End::Towards)
         };
         let (bits, opposites) = (factor.clone() - 1u32, [first.opposite(k), rule.base.opposite(k)]);
         let poles = self.poles.iter().map(|pole| pole.as_ref().map(|(pole, _)| (*pole, Integer::new()))).collect();
@@ -106,39 +91,4 @@ impl<'a, K: LocalField> Multiples<'a, K> {
             - t.degree() as i64 * k.content(&a.u)?
             - a.degree() as i64 * k.content(&t.u)?)
     }
-
-    /// The simplest rational that a sum allows, if |G(A, T_k) − G(A, R)| is at most the given bound, and how far the
-    /// symbol can be from it at most.
-    pub fn estimate(&self, sum: &Integer, bound: Rational) -> (Rational, Rational) {
-        let (centre, radius) = (Rational::from((sum.clone() * 2u32, &self.multiplier)), bound / &self.multiplier);
-        (simplest_between(centre.clone() - &radius, centre + &radius), radius * 2u32)
-    }
-
-    /// What the multiplier lacks of each denominator that is too small to be chance, or else the next trial factor.
-    pub fn next_factor(&mut self, estimates: &[(Rational, Rational)]) -> Integer {
-        let convincing =
-            estimates.iter().filter(|(value, distance)| distance.clone() * value.denom() * value.denom() * 16u32 < 1);
-        let wanted = convincing.fold(self.multiplier.clone(), |lcm, (value, _)| lcm.lcm(value.denom()));
-        if wanted != self.multiplier {
-            return wanted / &self.multiplier;
-        }
-        loop {
-            self.trial += 1;
-            let prime = (2..self.trial.isqrt() + 1).find(|&n| self.trial.is_multiple_of(n)).unwrap_or(self.trial);
-            if split_small(self.trial, prime).0 == 1 {
-                return prime.into();
-            }
-        }
-    }
-}
-
-/// The rational of least denominator in a closed interval, by continued fractions.
-fn simplest_between(mut low: Rational, mut high: Rational) -> Rational {
-    let mut quotients: Vec<Rational> = Vec::new();
-    while low.clone().ceil() > high {
-        let floor = low.clone().floor();
-        (low, high) = ((high - &floor).recip(), (low - &floor).recip());
-        quotients.push(floor);
-    }
-    quotients.into_iter().rev().fold(low.ceil(), |tail, quotient| tail.recip() + quotient)
 }

@@ -48,6 +48,11 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
+    /// For a result of so many digits. A third of the others may be lost at a time.
+    pub fn above(k: &impl LocalField, digits: i64) -> Self {
+        Tolerance { slack: (k.digits() - digits) / 3 }
+    }
+
     /// The piece, rounded if it is due and can be.
     pub fn apply<K: LocalField>(
         self,

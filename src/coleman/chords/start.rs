@@ -47,7 +47,13 @@ pub struct ChordRule<'a, K: LocalField> {
     pub tolerance: Tolerance,
 }
 
-impl<K: LocalField> ChordRule<'_, K> {
+impl<'a, K: LocalField> ChordRule<'a, K> {
+    /// For integrals. A base of a degree above g gives that degree to every piece.
+    pub fn on_base(model: EvenModel<'a, K>, base: &'a BallPiece<K>, tolerance: Tolerance) -> Self {
+        let degree = Some(base.degree()).filter(|&degree| degree > model.genus());
+        ChordRule { model, base, degree, detour: None, tolerance }
+    }
+
     pub fn chord(&self, single: &BallPiece<K>, doubled: &BallPiece<K>, random: &mut Random) -> Step<Chord<K>> {
         match self.degree {
             Some(degree) => self.model.chord(single, doubled, degree, random),

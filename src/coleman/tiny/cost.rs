@@ -22,14 +22,14 @@ fn chord_cost(g: f64) -> f64 {
 }
 
 impl TinyMethod {
-    pub fn new<'p, K: LocalField>(
+    pub fn new<K: LocalField>(
         model: &EvenModel<K>,
         base: &Base<K>,
-        denominators: impl Iterator<Item = &'p Poly<K>> + Clone,
+        denominators: &[&Poly<K>],
         digits: i64,
     ) -> Step<Self> {
         let (k, mut loss, mut paths) = (model.k, base.branch_loss(), Vec::new());
-        for a in denominators.clone() {
+        for a in denominators {
             loss = loss.max(base.pole_loss(k, a)?);
         }
         if K::HAS_SHORT_INTEGERS && base.is_separable && k.prime() != 2 {

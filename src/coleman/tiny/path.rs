@@ -32,15 +32,11 @@ fn equation<'a, K: LocalField>(
 }
 
 /// Those of the path for the polynomials, and of one for each denominator.
-pub fn sizes<'p, K: LocalField>(
-    model: &EvenModel<K>,
-    base: &Base<K>,
-    denominators: impl Iterator<Item = &'p Poly<K>>,
-) -> Step<Vec<BurstSizes>> {
+pub fn sizes<K: LocalField>(model: &EvenModel<K>, base: &Base<K>, denominators: &[&Poly<K>]) -> Step<Vec<BurstSizes>> {
     let (k, f) = (model.k, model.k.cleared(model.f)?);
     let fraction = |a: &Poly<K>| Ok(equation(k, base, &f, &k.cleared(&k.primitive(a)?)?, 0).sizes(a.len() - 1));
     let polynomials = equation(k, base, &f, &[k.one()], 0).sizes(2 * model.genus() + 1);
-    std::iter::once(Ok(polynomials)).chain(denominators.map(fraction)).collect()
+    std::iter::once(Ok(polynomials)).chain(denominators.iter().copied().map(fraction)).collect()
 }
 
 impl<K: LocalField> TinyPath<K> {

@@ -155,6 +155,15 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
         a.iter().map(|c| self.export(c, precision)).collect()
     }
 
+    /// With all the digits that they have.
+    fn export_whole(&self, a: &[Self::Element]) -> Vec<Self::Exported> {
+        self.export_all(a, INFINITE)
+    }
+
+    fn import_all(&self, a: &[Self::Exported]) -> Poly<Self> {
+        a.iter().map(|c| self.with_exponent_zero(self.import(c))).collect()
+    }
+
     /// An exact integer of the field, whose reduction is nearly uniform.
     fn random_integer(&self, random: &mut Random) -> Self::Element {
         self.integer((random.word() >> 24) as i64)

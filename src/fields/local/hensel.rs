@@ -83,7 +83,10 @@ pub trait Hensel: LocalField {
         let inverse =
             self.inverse_mod(&centre, u).map_err(|stop| if stop.is_singular() { Stop::TooFewDigits } else { stop })?;
         let inverse_valuation = self.weighted_valuation(&inverse, slope);
-        let change = self.mul_mod(&self.remainder(&self.poly_sub(a, &self.poly_mul(&centre, &centre)), u), &inverse, u);
+        let mut residual = self.remainder(&self.poly_sub(a, &self.poly_mul(&centre, &centre)), u);
+        // The product must know that the residual is small, or a denominator costs its digits twice.
+        residual.iter_mut().filter(|_| inverse_valuation < 0).for_each(|c| _ = self.certify_nonzero(c));
+        let change = self.mul_mod(&residual, &inverse, u);
         let epsilon = self.weighted_valuation(&change, slope) + inverse_valuation;
         if epsilon <= 2 * two || weighted_precision(v) + inverse_valuation <= two {
             return Err(Stop::TooFewDigits);

@@ -13,8 +13,9 @@ use rug::ops::Pow;
 /// the ball. If the unit is known modulo π^n, with n ≥ 1, then its logarithm is known up to log(1 + z) with v(z) ≥ n.
 pub fn logarithm<K: LocalField>(k: &K, a: &Element<K>) -> Step<Element<K>> {
     let (p, e, unit) = (k.prime(), k.ramification_index(), k.split(a)?.1);
-    let by_bursts = K::HAS_SHORT_INTEGERS && log_is_by_bursts(k.bits());
-    let powers = if by_bursts { 64 / p.ilog2() } else { powers_before_log(p, k.digits() / e) };
+    let needed = k.digits().min(2 * unit.precision());
+    let by_bursts = K::HAS_SHORT_INTEGERS && log_is_by_bursts(k.bits() * needed as f64 / k.digits() as f64);
+    let powers = if by_bursts { 64 / p.ilog2() } else { powers_before_log(p, needed / e) };
     let exponent = Integer::from(p).pow(powers) * (k.residue_field().size() - 1u32);
     let z = k.normalised(k.sub(&k.one(), &k.power(&k.centre(&unit), &exponent)));
     let digits = unit.precision() + e * i64::from(powers);
@@ -68,6 +69,11 @@ impl<K: LocalField> Product<K> {
         self.numerator = k.mul(&self.numerator, &self.numerator);
         self.denominator = k.mul(&self.denominator, &self.denominator);
         self.valuation <<= 1;
+    }
+
+    /// Forgets all but so many digits of the unit, which makes its logarithm cheap.
+    pub fn shorten(&mut self, k: &K, digits: i64) {
+        self.numerator = k.add_error(&self.numerator, digits);
     }
 
     pub fn log(&self, k: &K, log_p: &Element<K>) -> Step<Element<K>> {

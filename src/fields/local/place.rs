@@ -4,13 +4,14 @@ use super::residues::ResidueRing;
 use super::tower::{Tower, unramified_polynomial};
 use crate::algebra::{Element, Field, LinearAlgebra, Polynomials, transposed};
 use crate::fields::{
-    Extension, GaloisField, GlobalElement, GlobalField, HasPrecision, InputPrecision, LocalField, Number, NumberField,
-    Numbers, Order, Padic, PrimeIdeal, Qp, refine,
+    Coordinates, Extension, GaloisField, GlobalElement, GlobalField, HasPrecision, InputPrecision, LocalField, Number,
+    NumberField, Numbers, Order, Padic, PrimeIdeal, Qp, refine,
 };
 use crate::kernel::{Big, Matrix, Ring, product_cost};
 use crate::runtime::limits::MAX_PRIME_OF_PLACE;
 use crate::runtime::{Cache, Result, Step, Stop, refuse, watch};
-use rug::{Integer, Rational};
+use rug::ops::Pow;
+use rug::{Complete, Integer, Rational};
 use std::sync::Arc;
 
 pub struct Place {
@@ -145,6 +146,18 @@ impl Place {
             }
         }
         Ok(Numbers.sub(&1.into(), &self.number(&self.prime.idempotent)))
+    }
+
+    /// An exact number in an integral ball.
+    pub fn number_in(&self, ball: &Coordinates) -> Step<Number> {
+        let digits = ball.precision.div_euclid(self.ramification_index()) + 1;
+        let (tower, modulus) = (self.tower(digits)?, Integer::from(self.prime()).pow(digits as u32));
+        let mut vector = vec![Integer::new(); self.field.degree()];
+        for (coordinate, element) in ball.coordinates.iter().zip(&tower.basis) {
+            let weight = coordinate.lift().into_numer_denom().0;
+            vector.iter_mut().zip(element).for_each(|(sum, c)| *sum = (&*sum + &weight * c).complete() % &modulus);
+        }
+        Ok(self.number(&vector))
     }
 
     fn number(&self, vector: &[Integer]) -> Number {

@@ -14,7 +14,6 @@ use crate::fields::{Digits, Exported, Hensel, LocalField, Number, Numbers, Tail,
 use crate::height::Choices;
 use crate::height::canonical::CanonicalForm;
 use crate::height::cost::afford_series;
-use crate::height::local::polynomials;
 use crate::runtime::{Result, Step};
 
 /// λ_p is the series plus a multiple of log X(t).
@@ -51,7 +50,7 @@ pub fn lambda<K: LocalField<Input = Number>>(
     let class = Divisor::new(if point.is_symmetric() { Vec::new() } else { both.into() })?;
     let divisors = [class.clone(), class];
     refine(choices.digits, 8, choices.prepare(curve, &divisors, point.numbers())?, |attempt| {
-        let space = curve.fixed_workspace(attempt.working, &polynomials(&divisors))?;
+        let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(&divisors))?;
         let (k, centre) = (&space.k, Centre::new(&space.k, curve, &space, &chart, point)?);
         let Centre { f, from_user, from_ladder, .. } = &centre;
         let c = transported(k, &space.f, &curve.subspace(&space, &choices.subspace, attempt.target)?, from_ladder)?;

@@ -6,7 +6,6 @@ pub mod lambda;
 
 use super::Choices;
 use super::canonical::CanonicalForm;
-use super::local::polynomials;
 use crate::algebra::{Element, Field, Poly, Polynomials};
 use crate::coleman::OddForms;
 use crate::coleman::chords::LocalTerm;
@@ -55,7 +54,7 @@ pub fn expand<K: LocalField<Input = Number>>(
     let divisors = std::slice::from_ref(divisor);
     let input = choices.prepare(curve, divisors, point.numbers())?;
     refine(digits, 8, input, |attempt| {
-        let space = curve.fixed_workspace(attempt.working, &polynomials(divisors))?;
+        let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(divisors))?;
         let (k, form) = (&space.k, CanonicalForm::new(curve, &space, divisor, &choices.subspace, attempt.target)?);
         // The digits of a coefficient must not depend on how many others are wanted.
         let by_schoolbook = if input.is_exact() { None } else { k.by_schoolbook() };
