@@ -228,8 +228,7 @@ mod tests {
         finite
     }
 
-    /// The groups of Namikawa and Ueno's types I_(n-0-0), I_(n-m-0) and I_(n-m-l), as in Liu's tables: Z/n, Z/n × Z/m, and
-    /// one of the order nm + ml + ln whose smaller factor is the gcd of the three.
+    /// By PARI's genus2red, the groups are Z/n for one node, Z/60 × Z/6 for these two, and Z/47 and Z/94 × Z/2 for three.
     #[test]
     fn nodes_in_genus_two_have_their_known_groups() {
         assert_eq!(guess(&[1, 2, 3, 4], &[(0, 199)], true).order(), 199);
