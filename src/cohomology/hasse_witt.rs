@@ -50,16 +50,17 @@ where
     if model.genus() == 1 && !model.is_good {
         return Ok(vec![vec![tate::subspace(k, &twist.f, None)?]]);
     }
-    let regular = regular_point(k, &twist.f)?;
-    let c = match (k.prime() != 2 && !model.is_good, model.degree_drops(), regular) {
-        (true, false, _) => by_normalisation(k, &twist.f, digits, of_good_curve)?,
-        (true, true, Some(t)) => {
+    let has_nodes = k.prime() != 2 && !model.is_good;
+    let regular = if has_nodes && model.degree_drops() { regular_point(k, &twist.f)? } else { None };
+    let c = match regular {
+        None if has_nodes && !model.degree_drops() => by_normalisation(k, &twist.f, digits, of_good_curve)?,
+        Some(t) => {
             let there = Change { top: [k.one(), t.clone()], bottom: [k.zero(), k.one()], y_scale: k.one() };
             let back = Change { top: [k.one(), k.zero()], bottom: [k.neg(&t), k.one()], y_scale: k.one() };
             let f = there.equation(k, &twist.f);
             by_normalisation(k, &f, digits, of_good_curve)?.map(|c| transported(k, &f, &c, &back)).transpose()?
         }
-        _ => by_decimation(k, twist, digits)?,
+        None => by_decimation(k, twist, digits)?,
     };
     c.ok_or_else(|| no_unit_root(place).into())
 }

@@ -66,7 +66,7 @@ impl<'a, K: LocalField> Nodal<'a, K> {
     /// subspace on z² = h.
     pub fn obstructions(&self, c: &[Poly<K>], digits: i64) -> Step<Matrix<Element<K>>> {
         let (k, tail) = (self.k, node_tail_bound(self.k, &self.r));
-        let omitted = tail.first_negligible(digits).max(1);
+        let omitted = tail.first_negligible(digits);
         afford_nodes(genus(self.f), self.s.len() - 1, omitted, k.bits())?;
         let (series, one, error) = (self.inverse_root(omitted as usize)?, [k.one()], tail.valuation(omitted));
         let mut poles = Expansion::new(k, &self.h, &self.s, false, &one)?;

@@ -16,9 +16,15 @@ pub struct Big {
     base: Integer,
     modulus: Integer,
     digits: i64,
+    is_binary: bool,
     /// Powers of the base, from the modulus down. The square of each is a multiple of the one before.
     roots: OnceLock<Vec<Integer>>,
+    /// The powers of the base that fit a word and have a power of 2 as their exponent, the largest first.
+    short_powers: OnceLock<Vec<(Integer, i64)>>,
 }
+
+/// A valuation of more than so many words is left to GMP, whose search for it is not quadratic.
+const STRIPPED_WORDS: usize = 32;
 
 /// From so many words, Newton's iteration inverts faster than Euclid's algorithm.
 const NEWTON_WORDS: usize = 8;
@@ -40,6 +46,34 @@ impl Big {
         })
     }
 
+    fn short_powers(&self) -> &[(Integer, i64)] {
+        self.short_powers.get_or_init(|| {
+            let squared =
+                |(power, n): &(Integer, i64)| (power.significant_bits() <= 32).then(|| (power.clone().square(), 2 * n));
+            let mut powers: Vec<_> = std::iter::successors(Some((self.base.clone(), 1)), squared).collect();
+            powers.reverse();
+            powers
+        })
+    }
+
+    /// Divides a nonzero integer by the base while it can, and returns how often.
+    fn remove_base(&self, a: &mut Integer) -> i64 {
+        let mut removed = 0;
+        for (power, exponent) in if self.is_binary { &[] } else { self.short_powers() } {
+            for _ in 0..STRIPPED_WORDS {
+                if !a.is_divisible(power) {
+                    break;
+                }
+                a.div_exact_mut(power);
+                removed += exponent;
+            }
+            if removed >= exponent * STRIPPED_WORDS as i64 && a.is_divisible(power) {
+                break;
+            }
+        }
+        removed + if a.is_divisible(&self.base) { i64::from(a.remove_factor_mut(&self.base)) } else { 0 }
+    }
+
     fn shrink(&self, mut n: Integer) -> Integer {
         self.shrink_in_place(&mut n);
         n
@@ -50,7 +84,7 @@ impl Big {
             if self.modulus.as_limbs().len() > 8 {
                 watch::checkpoint();
             }
-            *n %= &self.modulus;
+            if self.is_binary { n.keep_bits_mut(self.digits as u32) } else { *n %= &self.modulus }
         }
     }
 }
@@ -63,7 +97,8 @@ impl Ring for Big {
     type Reciprocal = (WordDivisor, u64);
 
     fn new(base: &Integer, digits: i64) -> Self {
-        Big { base: base.clone(), modulus: base.clone().pow(digits as u32), digits, roots: OnceLock::new() }
+        let (modulus, (roots, short_powers)) = (base.clone().pow(digits as u32), Default::default());
+        Big { base: base.clone(), modulus, digits, is_binary: *base == 2, roots, short_powers }
     }
 
     fn base(&self) -> &Integer {
@@ -161,7 +196,11 @@ impl Ring for Big {
     }
 
     fn shift_up(&self, a: &Integer, k: i64) -> Integer {
-        self.shrink(if k == 1 { (a * &self.base).into() } else { self.base.clone().pow(k as u32) * a })
+        self.shrink(match k {
+            _ if self.is_binary => (a << k as u32).into(),
+            1 => (a * &self.base).into(),
+            _ => self.base.clone().pow(k as u32) * a,
+        })
     }
 
     fn strip(&self, a: &mut Integer, most: i64) -> i64 {
@@ -171,12 +210,12 @@ impl Ring for Big {
         if a.is_zero() {
             return most;
         }
-        // One factor is the usual case, and GMP's search for more costs several divisions.
+        // One factor is the usual case, and the search for more costs several divisions.
         a.div_exact_mut(&self.base);
         if most == 1 || !a.is_divisible(&self.base) {
             return 1;
         }
-        let removed = 1 + i64::from(a.remove_factor_mut(&self.base));
+        let removed = 1 + self.remove_base(a);
         if removed > most {
             *a = self.shift_up(a, removed - most);
         }
@@ -197,6 +236,17 @@ impl Ring for Big {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_valuation_is_stripped_on_both_sides_of_the_search_by_words() {
+        for base in [2u64, 3, 35, 65537, (1 << 61) - 1].map(Integer::from) {
+            let ring = Big::new(&base, 2500);
+            for valuation in (0..70).chain([511, 1024, 1025, 1026, 1057, 2400]) {
+                let mut a = ring.shift_up(&(-ring.base().clone() - 1), valuation);
+                assert_eq!((ring.strip(&mut a, 2500), a), (valuation, -ring.base().clone() - 1));
+            }
+        }
+    }
 
     #[test]
     fn long_inverses_are_inverses_and_a_composite_base_shows_its_factor() {

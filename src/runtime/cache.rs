@@ -27,7 +27,7 @@ impl<K, V: Clone> Cache<K, V> {
         {
             let mut entries = lock(&self.0);
             if let Some(index) = entries.iter().position(|(known, _)| known.borrow() == key) {
-                (0..index).rev().for_each(|i| entries.swap(i, i + 1));
+                entries[..=index].rotate_right(1);
                 return Ok(entries[0].1.clone());
             }
         }

@@ -94,8 +94,7 @@ impl<R: Ring> Qp<R> {
         b: &Ball<R::Residue>,
         op: impl Fn(&R::Residue, &R::Residue) -> R::Residue,
     ) -> Ball<R::Residue> {
-        // On GMP a call costs little, and a copy at each use would lengthen the build.
-        if R::IS_FIXED_WIDTH && a.exponent == 0 && b.exponent == 0 {
+        if a.exponent == 0 && b.exponent == 0 {
             return Ball { residue: op(&a.residue, &b.residue), exponent: 0, precision: a.precision.min(b.precision) };
         }
         self.mixed_combine(a, b, op)
@@ -115,20 +114,6 @@ impl<R: Ring> Qp<R> {
             op(&self.aligned(a, exponent), &self.aligned(b, exponent))
         };
         self.sum_ball(residue, exponent, precision)
-    }
-
-    #[inline(always)]
-    fn product(&self, a: &Ball<R::Residue>, b: &Ball<R::Residue>) -> Ball<R::Residue> {
-        let (exponent, precision) = product_bounds(a, b);
-        if exponent > INFINITE / 2 {
-            return self.zero();
-        }
-        Ball { residue: self.ring.mul(&a.residue, &b.residue), exponent, precision }
-    }
-
-    #[inline(never)]
-    fn called_product(&self, a: &Ball<R::Residue>, b: &Ball<R::Residue>) -> Ball<R::Residue> {
-        self.product(a, b)
     }
 
     #[inline(never)]
@@ -203,7 +188,11 @@ impl<R: Ring> Field for Qp<R> {
 
     #[inline(always)]
     fn mul(&self, a: &Ball<R::Residue>, b: &Ball<R::Residue>) -> Ball<R::Residue> {
-        if R::IS_FIXED_WIDTH { self.product(a, b) } else { self.called_product(a, b) }
+        let (exponent, precision) = product_bounds(a, b);
+        if exponent > INFINITE / 2 {
+            return self.zero();
+        }
+        Ball { residue: self.ring.mul(&a.residue, &b.residue), exponent, precision }
     }
 
     fn inverse(&self, a: &Ball<R::Residue>) -> Step<Ball<R::Residue>> {
