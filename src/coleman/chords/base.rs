@@ -113,14 +113,15 @@ impl<K: LocalField> Base<K> {
     pub fn on(k: &K, piece: BallPiece<K>, is_separable: bool) -> Step<Self> {
         let inverse = k.inverse_mod(&piece.v, &piece.u)?;
         let inverse_valuation = k.gauss_valuation(&inverse).min(0);
-        let two = if k.prime() == 2 { k.ramification_index() } else { 0 };
+        let two = k.valuation_of_two();
         Ok(Base { piece, inverse, inverse_valuation, two, is_separable, expansions: Cache::default() })
     }
 
     /// A base beside this one whose u is short. Later seeds keep more of it, in case the input is as short.
     fn shortened(self, model: &EvenModel<K>, seed: u64) -> Step<Self> {
         let (k, Piece { u, v }) = (model.k, &self.piece);
-        let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + self.branch_loss() + seed as i64;
+        // Newton's iteration gains digits only from beyond one and a half times the loss.
+        let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + 3 * self.branch_loss() / 2 + seed as i64;
         let u = k.rounded(u, depth)?;
         let v = k.sharpen_sqrt(model.f, &u, &k.add_error_to_all(v, depth))?;
         Base::on(k, Piece { u, v }, self.is_separable)

@@ -4,10 +4,10 @@
 //! So a valuation does not change along it, and an integral changes by a tiny integral of known size.
 
 use super::{BallPiece, EvenModel};
-use crate::algebra::{Element, Poly, Quotients};
+use crate::algebra::{Element, Poly, Polynomials, Quotients};
 use crate::curve::Piece;
 use crate::fields::{HasPrecision, Hensel, LocalField, least_precision};
-use crate::runtime::Step;
+use crate::runtime::{Step, Stop};
 
 /// The record of one replacement.
 pub struct Rounding<K: LocalField> {
@@ -78,15 +78,52 @@ impl Tolerance {
 }
 
 /// An exact piece on y² = f inside the given ball, and the record of the replacement.
+///
+/// Let (u, v) be the exact piece, and f − v² = uw. Modulo u_t, f is v²(1 + ε) with ε = −tδ·w/v². If ε/4 has a positive
+/// valuation, then the binomial series of v·√(1 + ε) is a branch of y on the family. It is the only one within 2πv of v.
+/// Deep in a node w is as small as v, so δ need only be smaller than v, and not than its square.
 pub fn round<K: LocalField>(k: &K, f: &[Element<K>], piece: &BallPiece<K>) -> Step<(BallPiece<K>, Rounding<K>)> {
-    let lower = &piece.u[..piece.degree()];
-    let family: Poly<K> =
-        lower.iter().map(|c| k.add_error(c, c.precision() - k.ramification_index())).chain([k.one()]).collect();
-    let slope = k.root_slope(&family);
-    let step = k.newton_sqrt(f, &family, &piece.v)?;
+    let (lower, e) = (&piece.u[..piece.degree()], k.ramification_index());
+    let family: Poly<K> = lower.iter().map(|c| k.add_error(c, c.precision() - e)).chain([k.one()]).collect();
+    let (slope, two) = (k.root_slope(&family), k.valuation_of_two());
     let displacement = lower.iter().zip(0..).map(|(c, i)| c.precision() - i * slope).min().unwrap_or(0);
-    let bound = displacement + step.inverse_valuation + (piece.degree() as i64 - 1) * slope;
     let u: Poly<K> = piece.u.iter().map(|c| k.centre(c)).collect();
-    let v = k.sharpen_sqrt(f, &u, &step.root)?;
+    let v = k.sharpen_sqrt(f, &u, &piece.v)?;
+    let w = k.quotient(&k.poly_sub(f, &k.poly_mul(&v, &v)), &u);
+    let over_v = |a: &[Element<K>]| Step::Ok(k.weighted_valuation(&k.div_mod(a, &v, &family)?, slope));
+    let inverse_valuation = over_v(&[k.one()])?;
+    let converges = |w_over_v: i64| displacement - e + w_over_v + inverse_valuation > 2 * two;
+    let is_analytic = converges(k.weighted_valuation(&w, slope) + inverse_valuation) || converges(over_v(&w)?);
+    if !is_analytic || k.weighted_valuation(&k.poly_sub(&piece.v, &v), slope) + inverse_valuation <= two {
+        return Err(Stop::TooFewDigits);
+    }
+    let bound = displacement + inverse_valuation + (piece.degree() as i64 - 1) * slope;
     Ok((Piece { u, v }, Rounding { family, slope, bound }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Field;
+    use crate::fields::Qp;
+    use crate::kernel::Big;
+
+    /// Near x = p^20 the curve is y² = x², so a move by p^n changes the integral of dx/y by log(1 + p^(n − 20)).
+    #[test]
+    fn a_point_in_a_node_is_rounded_from_just_beyond_its_depth() {
+        let k = Qp::<Big>::new(&7.into(), 200);
+        let power = |n| k.shift(&k.one(), n);
+        let f = k.poly_mul(&[power(99), k.zero(), k.one()], &[k.one(), k.integer(3), k.one()]);
+        let rounded = |x_digits, y_digits| {
+            let u = vec![k.add_error(&k.neg(&power(20)), x_digits), k.one()];
+            round(&k, &f, &Piece { u, v: vec![k.add_error(&power(20), y_digits)] })
+        };
+        for n in 22..40 {
+            let (Piece { u, v }, rounding) = rounded(n, n).unwrap();
+            assert_eq!(rounding.polynomial_bound(&k, &[k.one()]), n - 20);
+            assert!(k.gauss_valuation(&k.remainder(&k.poly_sub(&k.poly_mul(&v, &v), &f), &u)) > 150);
+        }
+        // The family reaches the node, or the ball holds both branches.
+        assert!(rounded(21, 30).is_err() && rounded(30, 20).is_err());
+    }
 }

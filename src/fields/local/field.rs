@@ -80,6 +80,10 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
         self.residue_characteristic().to_u64_wrapping()
     }
 
+    fn valuation_of_two(&self) -> i64 {
+        if *self.residue_characteristic() == 2 { self.ramification_index() } else { 0 }
+    }
+
     /// The same ball, whose known valuation is the best.
     #[inline]
     fn normalised(&self, mut a: Self::Element) -> Self::Element {

@@ -5,10 +5,9 @@ use crate::fields::{HasPrecision, LocalField, Residue, least_precision};
 use crate::runtime::{Step, Stop};
 use std::slice::from_ref;
 
-/// One step towards a square root, and the valuation of 1/v that it met.
+/// One step towards a square root.
 pub struct NewtonStep<K: LocalField> {
-    pub root: Poly<K>,
-    pub inverse_valuation: i64,
+    root: Poly<K>,
     /// Whether the step was limited by its arguments' precision, so that another gains nothing.
     converged: bool,
 }
@@ -72,10 +71,10 @@ pub trait Hensel: LocalField {
     ///
     /// Let w be the centre of v, let a = w²(1 + ε), and let the root inside v be w(1 + η). The step fails unless ε/4
     /// and η/2 have positive valuation. Then the binomial series converges to the only square root of 1 + ε that is so
-    /// near to 1, and the root is w(1 + ε/2) + O(wε²/8). This holds for every u in its ball.
+    /// near to 1, and the root is w(1 + ε/2) + O(wε²/8). This holds for every u in its ball. If v holds no root, the
+    /// result still holds one.
     fn newton_sqrt(&self, a: &[Self::Element], u: &[Self::Element], v: &[Self::Element]) -> Step<NewtonStep<Self>> {
-        let (slope, two) =
-            (self.root_slope(u), if *self.residue_characteristic() == 2 { self.ramification_index() } else { 0 });
+        let (slope, two) = (self.root_slope(u), self.valuation_of_two());
         let weighted_precision =
             |v: &[Self::Element]| v.iter().zip(0..).map(|(c, i)| c.precision() - i * slope).min().unwrap_or(0);
         let centre: Poly<Self> = v.iter().map(|c| self.centre(c)).collect();
@@ -95,7 +94,7 @@ pub trait Hensel: LocalField {
         let root = self.poly_add(&centre, &self.scaled(&change, &self.inverse(&self.integer(2))?));
         let converged = second_order >= weighted_precision(&root) || second_order <= weighted_precision(v);
         let root = root.iter().zip(0..).map(|(c, i)| self.add_error(c, second_order + i * slope)).collect();
-        Ok(NewtonStep { root, inverse_valuation, converged })
+        Ok(NewtonStep { root, converged })
     }
 
     /// The square root of `a` modulo u inside the ball v, to all the digits that a and u give.
