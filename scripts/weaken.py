@@ -45,7 +45,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             ("coleman/tiny/series.rs", ".first_negligible(", "@-RAMIFIED + "),
         ],
     ),
-    "Rounding, ramified": (FIELDS, [("coleman/chords/rounding.rs", "+ step.inverse_valuation", "@ + RAMIFIED")]),
+    "Rounding, ramified": (FIELDS, [("coleman/chords/rounding.rs", "let bound = displacement", "@ + RAMIFIED")]),
     "weierstrass_residue_bound, ramified": (
         FIELDS,
         [("cohomology/frobenius/duality.rs", "let omitted = ", "@RAMIFIED * k.ramification_index() + ")],
@@ -67,6 +67,13 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     "recurrence_loss": (
         DECIMATION,
         [("cohomology/frobenius/decimation.rs", "floor_log(k.prime(), n as i64)", "@ - W")],
+    ),
+    "artanh_tail_bound": (
+        ["near_the_branch_locus"],
+        [
+            ("coleman/simple_form.rs", "tail.first_negligible(", "@-W + "),
+            ("coleman/simple_form.rs", "tail.valuation(blocks)", "@ + W"),
+        ],
     ),
     "node_tail_bound": (
         ["the_normalisation_agree"],

@@ -4,9 +4,10 @@
 //! Morgan). Its odd part is an electrical circuit: a cluster of even size and relative depth δ is an edge of resistance
 //! 2δ, and a cluster with a child of odd size is earthed. The group has the order of the circuit's determinant.
 
-use crate::algebra::{Element, Poly, Polynomials, Quotients, reversed};
-use crate::fields::{FiniteField, Hensel, LocalField, Residue};
-use crate::runtime::{Step, watch};
+use super::Cluster;
+use crate::algebra::{Element, Polynomials, Quotients};
+use crate::fields::{Hensel, LocalField};
+use crate::runtime::{Step, Stop, watch};
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
@@ -16,10 +17,13 @@ pub struct ComponentGroup {
     semistable: Integer,
     /// A guess of the ramification that makes the reduction semistable, which kills the rest of the group.
     ramification: Integer,
-    /// The greatest valuation that f has on a component.
+    /// The greatest and the least valuation that f has on a component at the end of an edge.
     pub depth: i64,
+    least_depth: Option<i64>,
     /// Whether the fibre is two lines, so that any point can have a class outside the identity component.
     pub is_two_lines: bool,
+    /// Whether a cluster above 2 is more than a twin, so that the lengths are only near to those of the dual graph.
+    pub is_wild: bool,
 }
 
 /// The circuit below a vertex. Its resistance to the earth is numerator/denominator, which are not reduced.
@@ -63,40 +67,6 @@ impl Circuit {
     }
 }
 
-/// Roots that are congruent modulo π, with their conjugates.
-struct Cluster<K: LocalField> {
-    /// The minimal polynomial of their reduction.
-    centre: Vec<Residue<K>>,
-    size: usize,
-    is_at_infinity: bool,
-}
-
-impl<K: LocalField> Cluster<K> {
-    /// The finite ones of two roots or more, of a primitive polynomial.
-    fn all(k: &K, f: &[Element<K>]) -> Step<Vec<Self>> {
-        let (residues, reduction) = (k.residue_field(), k.reduction(f)?);
-        let cluster = |centre: Vec<_>| {
-            let size = (residues.part_dividing(&reduction, &centre)?.len() - 1) / (centre.len() - 1);
-            Ok(Cluster { centre, size, is_at_infinity: false })
-        };
-        residues.irreducible_factors(&residues.crowded_part(&reduction, 2)?)?.into_iter().map(cluster).collect()
-    }
-
-    fn conjugates(&self) -> usize {
-        self.centre.len() - 1
-    }
-
-    /// A form in the coordinate in which the cluster is finite.
-    fn view(&self, form: &[Element<K>]) -> Poly<K> {
-        if self.is_at_infinity { reversed(form) } else { form.to_vec() }
-    }
-
-    fn meets(&self, k: &K, form: &[Element<K>]) -> Step<bool> {
-        let residues = k.residue_field();
-        Ok(residues.trimmed(residues.remainder(&k.reduction(&self.view(form))?, &self.centre)).is_empty())
-    }
-}
-
 /// Whether the clusters of even size hold all of so many roots.
 fn are_all_even<K: LocalField>(clusters: &[Cluster<K>], roots: usize) -> bool {
     let even = clusters.iter().filter(|cluster| cluster.size % 2 == 0);
@@ -104,47 +74,55 @@ fn are_all_even<K: LocalField>(clusters: &[Cluster<K>], roots: usize) -> bool {
 }
 
 impl ComponentGroup {
-    /// For divisors above the roots of the given binary forms. f is a form of degree 2g + 2.
-    pub fn reached<K: LocalField>(k: &K, f: &[Element<K>], forms: &[Poly<K>]) -> Step<Self> {
-        let (content, f) = (k.content(f)?, k.primitive(f)?);
-        let (mut clusters, size) = (Cluster::all(k, &f)?, f.len() - k.reduction(&f)?.len());
-        clusters.extend((size > 1).then(|| Cluster {
-            centre: k.residue_field().monomial(1),
-            size,
-            is_at_infinity: true,
-        }));
-        let (forms, mut met) = (forms.iter().map(|form| k.primitive(form)).collect::<Step<Vec<_>>>()?, Vec::new());
-        for cluster in &clusters {
-            if forms.iter().try_fold(false, |meets, form| Step::Ok(meets || cluster.meets(k, form)?))? {
-                met.push(cluster);
-            }
-        }
-        // Above 2 every cluster is even, and those that are branch points of the fibre have edges of length 0.
-        if are_all_even(&clusters, f.len() - 1) {
-            let mut found = ComponentGroup::new(true);
-            let circuit = found.vertex(k, &f, &clusters, content)?;
-            if circuit.numerator != 0 {
-                // The classes of points on the two lines do not depend on the unit.
-                let loops = circuit.paths - u32::from(!met.is_empty());
-                found.semistable.lcm_mut(&circuit.exponent(&circuit.denominator, loops));
-                return Ok(found);
-            }
-        }
+    /// The curve is y² = π^content·f, for a primitive form f of degree 2g + 2. The divisors meet these of its clusters.
+    pub fn of_clusters<K: LocalField>(k: &K, (content, f): (i64, &[Element<K>]), met: &[&Cluster<K>]) -> Step<Self> {
         let mut found = ComponentGroup::new(false);
         for cluster in met {
-            let circuit = found.edge(k, &f, cluster, content)?;
+            let circuit = found.edge(k, f, cluster, content)?;
             found.close(&circuit);
         }
         Ok(found)
     }
 
+    /// The same where the fibre is two lines, from all the clusters, and whether the divisors meet any.
+    pub fn of_two_lines<K: LocalField>(
+        k: &K,
+        (content, f): (i64, &[Element<K>]),
+        clusters: &[Cluster<K>],
+        is_any_met: bool,
+    ) -> Step<Self> {
+        let mut found = ComponentGroup::new(true);
+        let circuit = found.vertex(k, f, clusters, content)?;
+        if circuit.numerator != 0 {
+            // The classes of points on the two lines do not depend on the unit.
+            found.semistable.lcm_mut(&circuit.exponent(&circuit.denominator, circuit.paths - u32::from(is_any_met)));
+        }
+        Ok(found)
+    }
+
     fn new(is_two_lines: bool) -> Self {
-        ComponentGroup { semistable: 1.into(), ramification: 1.into(), depth: 0, is_two_lines }
+        ComponentGroup {
+            semistable: 1.into(),
+            ramification: 1.into(),
+            depth: 0,
+            least_depth: None,
+            is_two_lines,
+            is_wild: false,
+        }
     }
 
     /// Most likely a multiple of the order of the divisors' classes in the component group.
     pub fn order(&self) -> Integer {
         self.semistable.clone() * &self.ramification
+    }
+
+    /// On two lines, about the valuation to which f is a square. Otherwise 0.
+    pub fn splitting(&self) -> i64 {
+        self.least_depth.filter(|_| self.is_two_lines).unwrap_or(0)
+    }
+
+    fn reach(&mut self, depth: i64) {
+        (self.depth, self.least_depth) = (self.depth.max(depth), self.least_depth.min(Some(depth)).or(Some(depth)));
     }
 
     /// Notes the loops of a circuit that hangs from the earth.
@@ -160,29 +138,37 @@ impl ComponentGroup {
         for cluster in clusters {
             edges.extend(std::iter::repeat_n(self.edge(k, f, cluster, depth)?, cluster.conjugates()));
         }
-        if are_all_even(clusters, f.len() - 1) && edges.iter().all(|edge| edge.numerator != 0) {
-            return Ok(edges.into_iter().reduce(Circuit::in_parallel).unwrap_or_else(Circuit::earth));
-        }
-        edges.iter().for_each(|edge| self.close(edge));
-        Ok(Circuit::earth())
+        Ok(self.joined(edges, are_all_even(clusters, f.len() - 1)))
     }
 
-    /// The edge from there to a cluster, with the circuit below it.
+    /// The circuit below a vertex with these edges, and whether they hold all of its roots in clusters of even size.
+    fn joined(&mut self, edges: Vec<Circuit>, are_all_even: bool) -> Circuit {
+        if are_all_even && edges.iter().all(|edge| edge.numerator != 0) {
+            return edges.into_iter().reduce(Circuit::in_parallel).unwrap_or_else(Circuit::earth);
+        }
+        edges.iter().for_each(|edge| self.close(edge));
+        Circuit::earth()
+    }
+
+    /// The edge from such a component to a cluster, with the circuit below it.
     fn edge<K: LocalField>(&mut self, k: &K, f: &[Element<K>], cluster: &Cluster<K>, depth: i64) -> Step<Circuit> {
         watch::poll()?;
-        let roots = k.lift_factor(&cluster.view(f), &k.residue_field().poly_power(&cluster.centre, cluster.size))?;
-        let size = cluster.size as i64;
-        let inner = if size > 2 && cluster.conjugates() == 1 { zoomed(k, &roots, &cluster.centre[0])? } else { None };
-        let (length, below) = match inner {
-            Some((delta, inner)) => {
-                (Rational::from(2 * delta), self.vertex(k, &inner, &Cluster::all(k, &inner)?, depth + size * delta)?)
-            }
+        let (roots, size) = (cluster.factor(k, f)?, cluster.size as i64);
+        self.is_wild |= size > 2 && k.prime() == 2;
+        let (length, below) = match cluster.residue_disc(k).filter(|_| size > 2) {
+            Some(first) => match cluster.enclosing_disc(k, std::slice::from_ref(&roots))? {
+                Some(disc) => {
+                    let (inner, depth) = (disc.zoomed(k, &roots), depth + size * disc.depth);
+                    (Rational::from(2 * disc.depth), self.vertex(k, &inner, &Cluster::all(k, &inner)?, depth)?)
+                }
+                None => self.fractional(k, &first.zoomed(k, &roots), depth + size)?,
+            },
             // The roots are taken to be equidistant, as two are. Above 2, the twin of a branch point has the depth v(4).
             None => {
                 let pairs = cluster.conjugates() as i64 * size * (size - 1) / 2;
-                let four = if size == 2 { 2 * k.valuation(&k.integer(4))? } else { 0 };
-                let distances = (k.valuation(&k.norm(&k.derivative(&roots), &roots)?)? - four * pairs).max(0);
-                self.depth = self.depth.max(depth + size * distances / (2 * pairs));
+                let four = if size == 2 { 4 * k.valuation_of_two() } else { 0 };
+                let distances = (discriminant_valuation(k, &roots)? - four * pairs).max(0);
+                self.reach(depth + size * distances / (2 * pairs));
                 (Rational::from((distances, pairs)), Circuit::earth())
             }
         };
@@ -191,26 +177,50 @@ impl ComponentGroup {
         }
         Ok(if size % 2 == 0 { below.in_series(length) } else { Circuit::earth() })
     }
+
+    /// The length of the edge to a cluster of a depth below 1, and the circuit below it. Its monic polynomial is given on
+    /// the disc of depth 1, where f is π^depth times that. The roots outside that disc are taken to have one valuation,
+    /// and to be equidistant but for conjugate twins.
+    fn fractional<K: LocalField>(&mut self, k: &K, roots: &[Element<K>], depth: i64) -> Step<(Rational, Circuit)> {
+        let (content, form) = (k.content(roots)?, k.primitive(roots)?);
+        let inner = k.lift_factor(&form, &k.residue_field().monic(&k.reduction(&form)?)?)?;
+        let (size, central) = (roots.len() as i64 - 1, inner.len() as i64 - 1);
+        if size == central {
+            return Err(Stop::TooFewDigits);
+        }
+        let (rise, mut edges) = (Rational::from((-content, size - central)), Vec::new());
+        let mut excess =
+            rise.clone() * (size * (size - 1) - central * (central - 1)) + discriminant_valuation(k, roots)?;
+        if central > 1 {
+            let below = self.vertex(k, &inner, &Cluster::all(k, &inner)?, depth + content)?;
+            edges.extend((central % 2 == 0).then(|| below.in_series(rise.clone() * 2)));
+            excess -= discriminant_valuation(k, &inner)?;
+        }
+        let twins = rise.denom().to_i64().filter(|twins| excess > 0 && 2 * twins <= size - central).unwrap_or(0);
+        let mut deepest = depth - rise.clone() * size;
+        if twins > 0 {
+            // Rational divisors see conjugate edges as one.
+            edges.push(Circuit::earth().in_series(excess.clone() / (twins * twins)));
+            deepest += excess / twins;
+        }
+        if twins > 0 || central < 2 {
+            self.reach(deepest.to_f64() as i64);
+        }
+        self.ramification.lcm_mut(&(rise.denom().clone() * 2));
+        Ok(((1 - rise) * 2, self.joined(edges, central % 2 == 0 && size == central + 2 * twins)))
+    }
 }
 
-/// The greatest δ ≥ 1 that is seen to bring the roots of a monic polynomial into a disc of radius π^δ, and the monic
-/// polynomial in the coordinate of that disc. All of them are −`constant` modulo π.
-fn zoomed<K: LocalField>(k: &K, roots: &[Element<K>], constant: &Residue<K>) -> Step<Option<(i64, Poly<K>)>> {
-    let (size, near) = (roots.len() - 1, k.neg(&k.lift(constant)));
-    let mean = k.over(&roots[size - 1], -(size as i64))?;
-    // Where p divides their number, the mean of the roots can lie outside their disc.
-    let centre = if k.least_valuation(&k.sub(&mean, &near)) > 0 { k.centre(&mean) } else { near };
-    let moved = k.series_compose(roots, &[centre, k.one()], size + 1);
-    let distances = || moved.iter().zip((0..=size as i64).rev());
-    let delta = distances().take(size).map(|(c, i)| k.least_valuation(c) / i).min().unwrap_or(0);
-    Ok((delta > 0).then(|| (delta, distances().map(|(c, i)| k.shift(&k.normalised(c.clone()), -delta * i)).collect())))
+/// Of a monic polynomial.
+fn discriminant_valuation<K: LocalField>(k: &K, a: &[Element<K>]) -> Step<i64> {
+    k.valuation(&k.norm(&k.derivative(a), a)?)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::Field;
-    use crate::fields::Qp;
+    use crate::algebra::{Field, reversed};
+    use crate::fields::{Ball, Qp};
     use crate::kernel::Big;
 
     /// For the product of the x − a and of the (x − a)² − p^n, with a point in the disc of each of the latter or in none.
@@ -221,10 +231,18 @@ mod tests {
         let factors = simple.iter().map(|&a| line(a)).chain(twins.iter().map(twin));
         let f = factors.fold(vec![k.one()], |product, factor| k.poly_mul(&product, &factor));
         let forms: Vec<_> = twins.iter().map(|&(a, _)| line(if meets { a } else { 9 })).collect();
-        let finite = ComponentGroup::reached(&k, &f, &forms).unwrap();
+        let reached = |view: fn(&[Ball]) -> Vec<Ball>| {
+            let clusters = Cluster::all(&k, &view(&f)).unwrap();
+            let is_met = |cluster: &&Cluster<_>| forms.iter().any(|form| cluster.meets(&k, &view(form)).unwrap());
+            let met: Vec<_> = clusters.iter().filter(is_met).collect();
+            match simple {
+                [] => ComponentGroup::of_two_lines(&k, (0, &view(&f)), &clusters, meets).unwrap(),
+                _ => ComponentGroup::of_clusters(&k, (0, &view(&f)), &met).unwrap(),
+            }
+        };
         // In the coordinate 1/x, the twin at 0 lies at infinity.
-        let forms: Vec<_> = forms.iter().map(|form| reversed(form)).collect();
-        assert_eq!(ComponentGroup::reached(&k, &reversed(&f), &forms).unwrap().order(), finite.order());
+        let finite = reached(<[_]>::to_vec);
+        assert_eq!(reached(reversed).order(), finite.order());
         finite
     }
 
@@ -238,6 +256,22 @@ mod tests {
         assert_eq!(guess(&[], &[(0, 3), (1, 4), (2, 5)], false).order(), 47);
         assert_eq!(guess(&[], &[(0, 6), (1, 8), (2, 10)], true).order(), 188 / 2);
         assert_eq!(guess(&[], &[(0, 66), (1, 66), (2, 66)], false).order(), 3);
+    }
+
+    /// A cluster of depth ½ ends a path of length 1. It holds two twins of the depth 20, which are loops of length 39, or
+    /// one of the depth 61/2 and two simple roots. Over the ramified field, the first make one loop of length 2 + 39.
+    #[test]
+    fn twins_are_found_in_a_cluster_of_fractional_depth() {
+        let k = Qp::<Big>::new(&11.into(), 300);
+        let (power, pair) = (|n| k.shift(&k.one(), n), [k.integer(-11), k.zero(), k.one()]);
+        let conjugate = k.poly_sub(&k.poly_mul(&pair, &pair), &[power(41)]);
+        let central = k.poly_mul(&pair, &[power(61), k.zero(), k.one()]);
+        for (cluster, thickness) in [(conjugate, 39 + 2), (central, 60)] {
+            let f = k.poly_mul(&cluster, &[k.integer(2), k.integer(3), k.one()]);
+            let clusters = Cluster::all(&k, &f).unwrap();
+            let order = ComponentGroup::of_clusters(&k, (0, &f), &[&clusters[0]]).unwrap().order();
+            assert!(order.is_divisible_u(thickness) && order <= 8 * thickness, "{order}");
+        }
     }
 
     /// Four roots at the depth 2 hold twins of the thicknesses 5 and 7 there, so the third path has the length 4.

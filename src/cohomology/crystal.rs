@@ -53,13 +53,22 @@ pub struct Crystal {
     unit_root: Kept,
     characteristic: OnceLock<Vec<Integer>>,
     multiplier: OnceLock<Integer>,
+    fibre_multiplier: OnceLock<Integer>,
     centre: OnceLock<Arc<Crystal>>,
 }
 
 impl Crystal {
     pub fn new(equation: Arc<Equation>, p: u64) -> Result<Self> {
-        let model = IntegralModel::minimal(&*equation, &p)?;
-        Ok(Crystal {
+        Ok(Self::on(IntegralModel::minimal(&*equation, &p)?, equation, p))
+    }
+
+    /// At a bad prime: the same curve on another model, which is not minimal.
+    pub fn moved(&self, step: &Change) -> Result<Self> {
+        Ok(Self::on(self.model.moved(step, &self.p)?, self.equation.clone(), self.p))
+    }
+
+    fn on(model: IntegralModel, equation: Arc<Equation>, p: u64) -> Self {
+        Crystal {
             equation,
             model,
             p,
@@ -67,8 +76,9 @@ impl Crystal {
             unit_root: Kept::default(),
             characteristic: OnceLock::new(),
             multiplier: OnceLock::new(),
+            fibre_multiplier: OnceLock::new(),
             centre: OnceLock::new(),
-        })
+        }
     }
 
     pub fn prime(&self) -> u64 {
@@ -179,8 +189,8 @@ impl Crystal {
         }
     }
 
-    /// #J(F_p) at a good prime, and at a bad one what the reduction shows in its place. Clusters that are conjugate, or
-    /// of fractional depth, show their components over an extension.
+    /// #J(F_p) at a good prime, and at a bad one what the reduction shows in its place. Clusters that are conjugate
+    /// show their components over an extension.
     pub fn multiplier(&self, planned: i64) -> Result<Integer> {
         if self.model.is_good {
             return self.jacobian_order(planned);
@@ -188,10 +198,11 @@ impl Crystal {
             return Ok(known.clone());
         }
         let p = self.p;
-        let mut found =
-            multiplier::from_reduction(&self.model, &p, |curve| Crystal::new(curve.into(), p)?.jacobian_order(1))?;
+        let mut found = multiplier::from_reduction(&self.model, &p, |curve| self.order_of(curve))?;
         let unramified = found.conjugate_clusters.iter().map(|cluster| cluster.iter().map(|&c| c.into()).collect());
-        let ramified = (2..=found.largest_cluster / 3).map(|e| Numbers.poly_sub(&Numbers.monomial(e), &[p.into()]));
+        let eisenstein =
+            |&(e, a): &(usize, u64)| Numbers.poly_sub(&Numbers.monomial(e), &[(Integer::from(a) * p).into()]);
+        let ramified = found.ramified_clusters.iter().map(eisenstein);
         for polynomial in
             unramified.chain(ramified).filter(|_| p > multiplier::SEARCHED_PRIMES).collect::<Vec<Vec<Number>>>()
         {
@@ -201,6 +212,22 @@ impl Crystal {
             found.toric.lcm_mut(&further.toric);
         }
         Ok(self.multiplier.get_or_init(|| found.multiplier()).clone())
+    }
+
+    /// The factor of [`Crystal::multiplier`] that the classes of smooth points need.
+    pub fn fibre_multiplier(&self, planned: i64) -> Result<Integer> {
+        if self.model.is_good {
+            return self.jacobian_order(planned);
+        } else if let Some(known) = self.fibre_multiplier.get() {
+            return Ok(known.clone());
+        }
+        let found = multiplier::of_fibre(&self.model.fibre, &self.p, |curve| self.order_of(curve))?;
+        Ok(self.fibre_multiplier.get_or_init(|| found).clone())
+    }
+
+    /// #J(F_p), for another curve.
+    fn order_of(&self, curve: Equation) -> Result<Integer> {
+        Crystal::new(curve.into(), self.p)?.jacobian_order(1)
     }
 
     /// #J(F_p).

@@ -44,16 +44,25 @@ pub struct ExtensionCrystal {
     pub place: Arc<Place>,
     pub model: IntegralModel<Numbers, Place>,
     known: Mutex<Option<Arc<KnownAtPlace>>>,
-    /// At 2 and at a bad place: the multiplier, and the matrix c by its digits.
     multiplier: Cache<(), Integer>,
+    fibre_multiplier: Cache<(), Integer>,
+    /// At 2 and at a bad place: the matrix c by its digits.
     unit_roots: Cache<i64, Arc<Matrix<Coordinates>>>,
 }
 
 impl ExtensionCrystal {
     pub fn new(equation: Arc<Equation>, place: Arc<Place>) -> Result<Self> {
-        let (model, (known, multiplier, unit_roots)) =
-            (IntegralModel::minimal(&*equation, &*place)?, Default::default());
-        Ok(ExtensionCrystal { model, equation, place, known, multiplier, unit_roots })
+        Ok(Self::on(IntegralModel::minimal(&*equation, &*place)?, equation, place))
+    }
+
+    /// At a bad place: the same curve on another model, which is not minimal.
+    pub fn moved(&self, step: &Change) -> Result<Self> {
+        Ok(Self::on(self.model.moved(step, &*self.place)?, self.equation.clone(), self.place.clone()))
+    }
+
+    fn on(model: IntegralModel<Numbers, Place>, equation: Arc<Equation>, place: Arc<Place>) -> Self {
+        let (known, multiplier, fibre_multiplier, unit_roots) = Default::default();
+        ExtensionCrystal { model, equation, place, known, multiplier, fibre_multiplier, unit_roots }
     }
 
     fn known(&self, digits: i64) -> Result<Arc<KnownAtPlace>> {
@@ -144,9 +153,19 @@ impl ExtensionCrystal {
         })
     }
 
+    /// The factor of that which the classes of smooth points need.
+    pub fn fibre_multiplier(&self) -> Result<Integer> {
+        let of_fibre = || multiplier::of_fibre(&self.model.fibre, &*self.place, |curve| self.order_of(curve));
+        if self.model.is_good { self.multiplier(1) } else { self.fibre_multiplier.get_or_make(&(), of_fibre) }
+    }
+
     pub(super) fn visible_order(&self) -> Result<VisibleOrder<Element<GaloisField>>> {
-        let count = |curve: Equation| ExtensionCrystal::new(curve.into(), self.place.clone())?.multiplier(1);
-        multiplier::from_reduction(&self.model, &*self.place, count)
+        multiplier::from_reduction(&self.model, &*self.place, |curve| self.order_of(curve))
+    }
+
+    /// #J(F_q), for another curve.
+    fn order_of(&self, curve: Equation) -> Result<Integer> {
+        ExtensionCrystal::new(curve.into(), self.place.clone())?.multiplier(1)
     }
 
     pub fn is_ordinary(&self, planned: i64) -> Result<bool> {

@@ -7,9 +7,10 @@ use crate::algebra::{Element, Polynomials};
 use crate::cohomology::{ExtensionCrystal, Subspace};
 use crate::coleman::{LadderEstimate, LocalCurve};
 use crate::curve::{Change, Equation};
-use crate::fields::{Coordinates, Extension, GlobalField, LocalField, Number, Numbers, with_completion_ring};
+use crate::fields::{Coordinates, Extension, GlobalField, INFINITE, LocalField, Number, Numbers, with_completion_ring};
 use crate::kernel::{Matrix, Ring};
 use crate::runtime::{Result, Step, Stop, watch};
+use rug::Integer;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -78,12 +79,20 @@ impl LocalCurve for CurveAtPlace {
         &self.0.equation
     }
 
-    fn to_minimal_model(&self) -> &Change {
+    fn to_model(&self) -> &Change {
         &self.0.model.change
     }
 
-    fn minimal_f(&self) -> &[Number] {
+    fn model_f(&self) -> &[Number] {
         &self.0.model.f
+    }
+
+    fn on_model(&self, step: &Change) -> Result<Arc<Self>> {
+        Ok(CurveAtPlace(self.0.moved(step)?).into())
+    }
+
+    fn is_two_lines(&self) -> Step<bool> {
+        self.0.model.fibre.is_two_lines(&Numbers.residue_field(&*self.0.place))
     }
 
     fn field(&self, digits: i64) -> Step<Extension> {
@@ -100,6 +109,18 @@ impl LocalCurve for CurveAtPlace {
 
     fn valuation(&self, a: &Number) -> Step<i64> {
         Numbers.valuation(a, &*self.0.place)
+    }
+
+    fn uniformiser(&self) -> Number {
+        Numbers.uniformiser(&*self.0.place)
+    }
+
+    fn number_in(&self, k: &Extension, ball: &Element<Extension>) -> Step<Number> {
+        self.0.place.number_in(&k.export(ball, INFINITE))
+    }
+
+    fn hidden_factor(&self) -> Result<Integer> {
+        Ok(self.0.multiplier(1)? / self.0.fibre_multiplier()?)
     }
 
     fn estimate(&self, digits: i64, subspace: Option<&Subspace>) -> Result<LadderEstimate> {

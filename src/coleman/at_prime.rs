@@ -15,6 +15,7 @@ use crate::fields::FiniteField;
 use crate::fields::{Ball, GlobalElement, LocalField, Number, Numbers, Padic, PrimeField, Qp, all_exact};
 use crate::kernel::{Big, Matrix, Montgomery, Ring, with_ring};
 use crate::runtime::{Cache, Result, Step, Stop, watch};
+use rug::Integer;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
@@ -115,6 +116,7 @@ pub struct CurveAtPrime {
     kept: KeptOnRings,
     likely_anomaly: OnceLock<i64>,
     centre: OnceLock<Box<CurveAtPrime>>,
+    inner_models: Cache<Change, Arc<CurveAtPrime>>,
 }
 
 impl std::ops::Deref for CurveAtPrime {
@@ -131,7 +133,8 @@ impl CurveAtPrime {
     }
 
     fn of(crystal: Arc<Crystal>) -> Self {
-        CurveAtPrime { crystal, kept: KeptOnRings::default(), likely_anomaly: OnceLock::new(), centre: OnceLock::new() }
+        let (kept, likely_anomaly, centre, inner_models) = Default::default();
+        CurveAtPrime { crystal, kept, likely_anomaly, centre, inner_models }
     }
 
     /// The exact curve whose coefficients are the centres of this one's.
@@ -222,12 +225,20 @@ impl LocalCurve for CurveAtPrime {
         &self.equation
     }
 
-    fn to_minimal_model(&self) -> &Change {
+    fn to_model(&self) -> &Change {
         &self.model.change
     }
 
-    fn minimal_f(&self) -> &[Number] {
+    fn model_f(&self) -> &[Number] {
         &self.model.f
+    }
+
+    fn on_model(&self, step: &Change) -> Result<Arc<Self>> {
+        self.inner_models.get_or_make(step, || Ok(Self::of(self.moved(step)?.into()).into()))
+    }
+
+    fn is_two_lines(&self) -> Step<bool> {
+        self.model.fibre.is_two_lines(&PrimeField(self.prime()))
     }
 
     fn field(&self, digits: i64) -> Step<Qp> {
@@ -245,6 +256,18 @@ impl LocalCurve for CurveAtPrime {
 
     fn valuation(&self, a: &Number) -> Step<i64> {
         Ok(a.valuation(self.prime()))
+    }
+
+    fn uniformiser(&self) -> Number {
+        self.prime().into()
+    }
+
+    fn number_in(&self, k: &Qp, ball: &Ball) -> Step<Number> {
+        Ok(k.signed_integer(ball)?.into())
+    }
+
+    fn hidden_factor(&self) -> Result<Integer> {
+        Ok(self.multiplier(1)? / self.fibre_multiplier(1)?)
     }
 
     fn estimate(&self, digits: i64, subspace: Option<&Subspace>) -> Result<LadderEstimate> {

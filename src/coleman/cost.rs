@@ -1,13 +1,23 @@
 //! Measured guesses of the digits, memory and work that integrals take. No result depends on them.
 
+use super::affinoid::Affinoid;
 use super::tiny::TinyMethod;
 use crate::cohomology::frobenius::kedlaya::terms_needed;
-use crate::cohomology::{ComponentGroup, Crystal, ExtensionCrystal, Subspace};
-use crate::fields::Place;
-use crate::fields::{Attempt, LocalField, Qp};
+use crate::cohomology::{Crystal, ExtensionCrystal, Subspace};
+use crate::curve::IntegralModel;
+use crate::fields::{Attempt, FiniteField, GlobalField, LocalField, Numbers, Place, Qp};
 use crate::kernel::{digits_in_words, fixed_width, product_cost, valuation};
 use crate::runtime::{Result, watch};
 use rug::Integer;
+
+/// The guard digits on a double line, in powers of p. There y is no unit along the base, so a ladder must come nearer to
+/// it, by more factors p.
+const DOUBLE_LINE_GUARD: i64 = 28;
+/// The bits of a multiplier that take as long as the further models and ladders of an affinoid.
+const AFFINOID_BITS: f64 = 12.0;
+
+/// Beyond so many terms, the series for a pole near the branch locus is slower than a general logarithm.
+pub const MOST_ARTANH_TERMS: i64 = 1000;
 
 /// The sizes that a request starts from.
 pub struct LadderEstimate {
@@ -18,10 +28,10 @@ pub struct LadderEstimate {
     pub guard: i64,
     /// How far below 0 an integral's valuation is likely to be.
     pub anomaly: i64,
-    /// At a bad place, if the divisors reach beyond the outer component.
-    pub group: Option<ComponentGroup>,
-    /// At a bad place, whether the curve or an x is inexact. Then each factor p of a multiplier costs a digit for good.
-    pub is_frugal: bool,
+    /// Where the ladders run. At a good place it is the default.
+    pub affinoid: Affinoid,
+    p: u64,
+    e: i64,
 }
 
 impl LadderEstimate {
@@ -33,11 +43,11 @@ impl LadderEstimate {
             let planned = if p > 100 { digits - 2 } else { digits + 2 };
             Self::afford(p, g, digits)?;
             curve.require_ordinary(planned)?;
-            curve.multiplier(planned)?
+            curve.fibre_multiplier(planned)?
         } else {
-            curve.multiplier(1)?
+            curve.fibre_multiplier(1)?
         };
-        Ok(Self::of((p, 1, 1), g, digits, multiplier, curve.model.is_good))
+        Ok(Self::of((p, 1, 1), &curve.model, digits, multiplier))
     }
 
     /// The same over an extension, in powers of its uniformiser.
@@ -48,10 +58,14 @@ impl LadderEstimate {
         if subspace == Some(&Subspace::UnitRoot) {
             curve.require_ordinary(if p > 100 && e == 1 { digits - 2 } else { digits + 2 * e })?;
         }
-        Ok(Self::of((p, e, place.residue_degree()), g, digits / e, curve.multiplier(1)?, curve.model.is_good))
+        Ok(Self::of((p, e, place.residue_degree()), &curve.model, digits / e, curve.fibre_multiplier()?))
     }
 
-    fn of((p, e, f): (u64, i64, usize), g: usize, digits: i64, multiplier: Integer, is_good: bool) -> Self {
+    fn of<P>((p, e, f): (u64, i64, usize), model: &IntegralModel<Numbers, P>, digits: i64, multiplier: Integer) -> Self
+    where
+        Numbers: GlobalField<P>,
+    {
+        let (g, is_good) = (model.fibre.genus, model.is_good);
         let anomaly = e * valuation(&multiplier, &p.into());
         // Chords lose digits where they degenerate modulo π, about once in q steps.
         let degeneracy =
@@ -61,31 +75,49 @@ impl LadderEstimate {
         let further = if p == 2 { 40 * e } else { 0 } + if is_good { 0 } else { 2 * degeneracy + 4 * e };
         // A height is divided by 16, and at a bad place the integrals can have denominators.
         let anomaly = anomaly + if p == 2 { 4 * e } else { 0 } + if is_good { 0 } else { 2 * e };
-        LadderEstimate { multiplier, is_good, guard: guard + further, anomaly, group: None, is_frugal: false }
+        let guard = (guard + further).max(if model.fibre.is_double { DOUBLE_LINE_GUARD * e } else { 0 });
+        LadderEstimate { multiplier, is_good, guard, anomaly, affinoid: Affinoid::default(), p, e }
     }
 
-    /// For ladders that reach that part of the component group. `lost` is the valuation of its order.
-    pub fn reaching(self, group: ComponentGroup, lost: i64) -> Self {
-        LadderEstimate { guard: self.guard + 2 * lost, group: Some(group), ..self }
+    /// For ladders on that affinoid, whose multiplier needs a further factor for hidden components.
+    pub fn on_affinoid(self, affinoid: Affinoid, hidden: Integer) -> Self {
+        let loss = |factor: &Integer| self.e * valuation(factor, &self.p.into());
+        let guard = self.guard + 2 * (loss(&hidden) + affinoid.group.as_ref().map_or(0, |group| loss(&group.order())));
+        let anomaly = self.anomaly + loss(&hidden);
+        LadderEstimate { multiplier: hidden * &self.multiplier, guard, anomaly, affinoid, ..self }
     }
 
-    /// Whether an attempt leaves the identity component to a field with fewer digits. Later ones do not, in case the
-    /// order of the class has been guessed wrongly.
+    /// Whether an attempt leaves the identity component to a field with fewer digits. That needs the order of the class
+    /// to be guessed rightly. The field of a covering has no fixed width, so its ladders always gain.
     pub fn narrows(&self, attempt: Attempt) -> bool {
-        attempt.index < 3 && 4 * self.spare_digits() > attempt.working
+        let is_wild = self.affinoid.group.as_ref().is_some_and(|group| group.is_wild);
+        attempt.trusts_guesses() && !is_wild && (self.affinoid.has_holes() || 4 * self.spare_digits() > attempt.working)
     }
 
-    /// A chord loses up to half of the thickness of a node, and rounding its piece needs three times as much. One that
-    /// passes from one of two lines to the other loses twice the thickness.
+    /// The most factors p that it takes to leave a cluster. One of s roots at the depth δ needs (s/2 − 1)·δ digits, and f has
+    /// the valuation sδ on it.
+    pub fn additive_powers(&self) -> u64 {
+        let group = self.affinoid.group.as_ref().filter(|_| self.affinoid.may_enter);
+        group.map_or(0, |group| (group.depth / (2 * self.e)) as u64)
+    }
+
+    /// The draws of a chord that may degenerate. Among thick nodes they mostly do so for lack of digits.
+    pub fn patience(&self, attempt: Attempt) -> usize {
+        if attempt.trusts_guesses() && self.spare_digits() > attempt.target { 1 } else { usize::MAX }
+    }
+
+    /// A point in a node has a y that is known to fewer digits by its depth, which is up to half of the thickness. A chord
+    /// loses as many again for each such point. One with most of its points on one of two lines is nearly y − √f, and
+    /// loses a few times the digits of that root. A chord vanishes twice at a point, so one beside it loses twice their
+    /// nearness.
     fn spare_digits(&self) -> i64 {
-        let factor = |group: &ComponentGroup| if group.is_two_lines { 5 } else { 2 };
-        self.group.as_ref().map_or(0, |group| factor(group) * group.depth)
+        let Affinoid { distance, crowding, group, .. } = &self.affinoid;
+        distance + 2 * crowding + group.as_ref().map_or(0, |group| 2 * group.depth + 3 * group.splitting())
     }
 
     /// The digits that an attempt needs for its first rungs. At a bad place a failure is seldom a matter of luck.
     pub fn working(&self, attempt: Attempt) -> i64 {
-        let further = if attempt.index == 1 && !self.is_good { self.guard } else { 0 };
-        attempt.working + further + self.spare_digits() * (2 + attempt.index.min(3) as i64) / 2
+        attempt.working + attempt.widened(self.spare_digits(), if self.is_good { 0 } else { self.guard })
     }
 
     pub fn afford_at(place: &Place, g: usize, working: i64) -> Result<()> {
@@ -104,6 +136,11 @@ impl LadderEstimate {
         let bytes = (8.0 * g * g + 16.0 * g * rungs + 200.0) * n * (bits / 8.0 + 64.0);
         watch::afford("the ladder", bytes, n * n * rungs * (4.0 * g + 30.0) * g * g * product_cost(bits))
     }
+}
+
+/// Whether a disc at that distance from the minimal model spares more rungs than its own ladders cost.
+pub fn is_worth_an_affinoid(k: &impl LocalField, distance: i64) -> bool {
+    distance as f64 * k.residue_field().size().to_f64().log2() >= AFFINOID_BITS
 }
 
 /// All the digits that the fixed-width ring for so many holds, so that nearby requests share a workspace.

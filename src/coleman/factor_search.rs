@@ -14,11 +14,14 @@ pub struct FactorSearch<'a, K: LocalField> {
     read: usize,
     factors: TrialFactors,
     stage: u64,
+    /// The factors p that the depth of a cluster may call for.
+    powers: u64,
 }
 
 impl<'a, K: LocalField> FactorSearch<'a, K> {
-    pub fn new(pole: Option<&'a BallPiece<K>>) -> Self {
-        FactorSearch { pole: pole.map(|pole| (pole, Integer::new())), read: 0, factors: TrialFactors::START, stage: 0 }
+    pub fn new(pole: Option<&'a BallPiece<K>>, powers: u64) -> Self {
+        let pole = pole.map(|pole| (pole, Integer::new()));
+        FactorSearch { pole, read: 0, factors: TrialFactors::START, stage: 0, powers }
     }
 
     /// After the given flights, which have multiplied the class by `reached`.
@@ -43,9 +46,9 @@ impl<'a, K: LocalField> FactorSearch<'a, K> {
             }
             estimates.push(SymbolEstimate::new(sum, reached, (4 * k.digits()).into()));
         }
-        // Each factor p costs a digit. Only at a small p does an additive part need many.
+        // Each factor p costs a digit. Only at a small p, or in a deep cluster, does an additive part need many.
         self.stage += 1;
-        let is_due = self.stage <= if *p <= 3 { 8 } else { 2 } || self.stage.isqrt().pow(2) == self.stage;
+        let is_due = self.stage <= self.powers + if *p <= 3 { 8 } else { 2 } || self.stage.isqrt().pow(2) == self.stage;
         let factor = self.factors.following(reached, &estimates);
         Ok(if is_due { factor * p } else { factor })
     }

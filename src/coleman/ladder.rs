@@ -124,6 +124,7 @@ impl<K: LocalField> Ladder<K> {
                     carried.square(k);
                     carried.absorb(k, &rung.third_kind_term(&scratch, piece)?, &once);
                 }
+                // Before the first flight there is only 1, whose power would cost as much as any other.
                 if index > 0 {
                     carried.absorb(k, &climbed, factor);
                 }
@@ -147,7 +148,7 @@ impl<K: LocalField> Ladder<K> {
 
     /// Of a form with simple poles, given the sum of the terms of the start.
     pub fn simple_poles(&self, form: &SimpleForm<K>, start: &Element<K>) -> Step<Element<K>> {
-        let (k, n, pi) = (form.cover.k, &form.numerator, form.cover.a);
+        let (k, n, pi) = (form.k, &form.numerator, form.pi);
         let mut climbed = k.zero();
         for Flight { factor, rungs } in &self.flights {
             let sum =

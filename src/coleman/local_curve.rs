@@ -2,32 +2,39 @@
 
 use super::continuation::Narrowing;
 use super::workspace::Workspace;
-use crate::algebra::{Element, Polynomials};
-use crate::cohomology::{ComponentGroup, Subspace};
+use crate::algebra::Element;
+use crate::cohomology::Subspace;
 use crate::coleman::LadderEstimate;
 use crate::curve::{Change, Equation};
-use crate::fields::{Exported, InputPrecision, LocalField, Number, all_exact};
+use crate::fields::{Exported, InputPrecision, LocalField, Number};
 use crate::kernel::Matrix;
 use crate::runtime::{Result, Step};
+use rug::Integer;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// The powers of p at which the clusters of the roots of f are first looked for.
-const FIRST_CLUSTER_DIGITS: i64 = 64;
-
-pub trait LocalCurve: Narrowing<Exported<Self::Field>> {
+pub trait LocalCurve: Narrowing<Exported<Self::Field>> + Send + Sized {
     /// The field at any precision.
     type Field: LocalField<Input = Number>;
 
     fn equation(&self) -> &Equation;
-    fn to_minimal_model(&self) -> &Change;
-    fn minimal_f(&self) -> &[Number];
+    /// The change to its integral model, and the f of that. It is minimal, unless it comes from [`LocalCurve::on_model`].
+    fn to_model(&self) -> &Change;
+    fn model_f(&self) -> &[Number];
+    /// At a bad place: the same curve, on the normal model that a step leads to.
+    fn on_model(&self, step: &Change) -> Result<Arc<Self>>;
+    fn is_two_lines(&self) -> Step<bool>;
     fn field(&self, digits: i64) -> Step<Self::Field>;
     fn require_good_and_odd(&self, subject: &str, remedy: &str) -> Result<()>;
     fn ramification_index(&self) -> i64;
     fn valuation(&self, a: &Number) -> Step<i64>;
-    /// `subspace` is the one that will be used, if any.
+    fn uniformiser(&self) -> Number;
+    /// An exact number in an integral ball.
+    fn number_in(&self, k: &Self::Field, ball: &Element<Self::Field>) -> Step<Number>;
+    /// For divisors of smooth points. `subspace` is the one that will be used, if any.
     fn estimate(&self, digits: i64, subspace: Option<&Subspace>) -> Result<LadderEstimate>;
+    /// What their multiplier lacks for the components that clusters hide.
+    fn hidden_factor(&self) -> Result<Integer>;
     fn workspace_on_chart(&self, digits: i64, chart: usize) -> Step<Arc<Workspace<Self::Field>>>;
     /// The model on which a computation with no random choices runs. It keeps the roots of the given forms off
     /// infinity.
@@ -39,38 +46,6 @@ pub trait LocalCurve: Narrowing<Exported<Self::Field>> {
         subspace: &Subspace,
         digits: i64,
     ) -> Step<Arc<Matrix<Element<Self::Field>>>>;
-
-    /// [`LocalCurve::estimate`], for divisors above the roots of the given forms. At a bad place it takes in the
-    /// components that they reach, unless the input is inexact and may not tell.
-    fn estimate_for(
-        &self,
-        forms: &[Cow<[Number]>],
-        digits: i64,
-        subspace: Option<&Subspace>,
-    ) -> Result<LadderEstimate> {
-        let estimate = self.estimate(digits, subspace)?;
-        if estimate.is_good {
-            return Ok(estimate);
-        } else if !all_exact(&self.equation().f) || !forms.iter().all(|form| all_exact(form)) {
-            return Ok(LadderEstimate { is_frugal: true, ..estimate });
-        }
-        let mut working = FIRST_CLUSTER_DIGITS * self.ramification_index();
-        loop {
-            let k = self.field(working)?;
-            let change = self.to_minimal_model().convert(|n| k.embed(n))?;
-            let moved = |u: &Cow<[Number]>| Ok(change.form(&k, &k.embed_all(u)?, u.len() - 1));
-            let f = k.resized(k.embed_all(self.minimal_f())?, 2 * self.equation().genus() + 3);
-            match ComponentGroup::reached(&k, &f, &forms.iter().map(moved).collect::<Step<Vec<_>>>()?) {
-                Ok(group) if group.depth == 0 => return Ok(estimate),
-                Ok(group) => {
-                    let lost = k.valuation(&k.big_integer(&group.order()))?;
-                    return Ok(estimate.reaching(group, lost));
-                }
-                Err(stop) if stop.is_singular() => working *= 4,
-                Err(stop) => return Err(stop.into()),
-            }
-        }
-    }
 
     /// How precise the curve and some further numbers are.
     fn input_precision<'a>(&'a self, further: impl Iterator<Item = &'a Number>) -> InputPrecision {

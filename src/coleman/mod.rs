@@ -1,5 +1,6 @@
 //! Coleman integrals: by the ladder of chords, by the [`cartier`] operator, and by the paper's own route in [`reciprocity`].
 
+mod affinoid;
 pub mod approximation;
 mod ascent;
 mod at_place;
@@ -9,6 +10,7 @@ pub mod chords;
 mod closure;
 mod continuation;
 mod cost;
+mod covering;
 mod factor_search;
 mod forms;
 pub mod integrate;
@@ -17,9 +19,12 @@ mod local_curve;
 mod narrow;
 mod odd_errors;
 pub mod odd_forms;
+mod patch;
 pub mod reciprocity;
 pub mod setup;
 mod simple_form;
+mod survey;
+mod third_kind;
 mod tiny;
 pub mod workspace;
 
@@ -27,13 +32,8 @@ pub use at_place::CurveAtPlace;
 pub use at_prime::CurveAtPrime;
 pub(crate) use at_prime::with_setup;
 pub use cost::{LadderEstimate, rounded_up};
+pub use covering::Covering;
 pub use local_curve::LocalCurve;
 pub use odd_forms::OddForms;
-
-use crate::algebra::{Field, Polynomials, Quotients};
-use crate::curve::Piece;
-
-/// The numerator n of ν = n/u·dx/y, the form whose residue divisor is the piece less its opposite.
-pub fn third_kind_numerator<S: Field>(k: &S, piece: &Piece<S::Element>) -> Vec<S::Element> {
-    k.mul_mod(&k.derivative(&piece.u), &piece.v, &piece.u)
-}
+pub use patch::{CutDivisor, Passage, Patch, require_partition};
+pub use third_kind::{holomorphic_excess, third_kind_numerator};

@@ -38,7 +38,7 @@ impl<K: LocalField> NarrowLadder<K> {
             digits: given.digits,
             is_frugal: false,
         };
-        let ladder = ascent.to_base(start, method, Some(FactorSearch::new(None)))?;
+        let ladder = ascent.to_base(start, method, Some(FactorSearch::new(None, 0)))?;
         drop(rule);
         Ok(Box::new(NarrowLadder { k, f, ladder }))
     }

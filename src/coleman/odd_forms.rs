@@ -4,9 +4,11 @@
 //! docs/inexact.md. What comes out depends on the input and the digits alone, and not on the ladder's random choices.
 
 use super::approximation::ExactApproximation;
-use super::forms::SimplePoles;
+use super::covering::Covering;
+use super::forms::{PoleFactor, SimplePoles};
 use super::ladder::Ladder;
 use super::odd_errors::input_errors;
+use super::patch::{Passage, Patch, require_partition};
 use super::simple_form::SimpleForm;
 use super::workspace::Workspace;
 use crate::algebra::Element;
@@ -34,7 +36,7 @@ impl<K: LocalField> OddIntegrals<K> {
     }
 }
 
-pub trait OddForms: LocalCurve + Sized {
+pub trait OddForms: LocalCurve {
     /// Over a divisor, on the model of the workspace, to the given digits or to those that the input proves. Unless a
     /// field has a better way, inexact input goes up the ladder in balls.
     fn odd_integrals(
@@ -102,22 +104,57 @@ fn by_ladders<C: LocalCurve>(
     log_p: &Number,
     (digits, input): (i64, InputPrecision),
 ) -> Step<Vec<Exported<C::Field>>> {
-    let estimate = curve.estimate_for(&Divisor::abscissas(std::slice::from_ref(divisor)), digits, None)?;
-    Ok(redraw_within(digits, estimate.guard + if poles.is_empty() { 0 } else { 4 }, input, |attempt| {
-        let setup =
-            LadderSetup::new(curve, &estimate, attempt, curve.workspace_on_chart(estimate.working(attempt), chart)?)?;
-        let (k, moved) = (&setup.space.k, setup.moved(divisor)?);
-        let denominators = poles.iter().map(|form| k.embed_all(&form.pole.pi)).collect::<Step<Vec<_>>>()?;
-        let ladders = setup.ladders(&moved, &denominators.iter().collect::<Vec<_>>())?;
-        let mut values =
-            [setup.sum(&ladders, Ladder::holomorphic)?, setup.sum(&ladders, Ladder::second_kind)?].concat();
-        let log_p = k.embed(log_p)?;
-        for form in poles {
-            let add = |sum, ladder| Step::Ok(k.add(&sum, &third_kind(&setup, ladder, &moved, form, &log_p)?));
-            values.push(ladders.iter().try_fold(k.zero(), add)?);
+    let (divisors, g) = (std::slice::from_ref(divisor), curve.equation().genus());
+    // At a pole on the divisor, the integral is regularised in the coordinate of the chart.
+    let is_apart = !poles.iter().any(|form| divisor.terms.iter().any(|term| form.pole.lies_under(&term.component)));
+    let (covering, mut avoid) =
+        (Covering::new(curve, divisors, (digits, None), is_apart)?, Divisor::abscissas(divisors));
+    avoid.extend(poles.iter().map(|form| form.pole.component.abscissas().into()));
+    Ok(redraw_within(digits, covering.guard() + if poles.is_empty() { 0 } else { 4 }, input, |attempt| {
+        let attempt = attempt.deeper(covering.loss(0));
+        let space = curve.workspace_on_chart(covering.working(attempt), chart)?;
+        let (k, patches) = (&space.k, covering.patches(attempt, space.clone(), &avoid)?);
+        let cuts = patches.iter().map(|patch| patch.cut(divisor)).collect::<Step<Vec<_>>>()?;
+        require_partition(divisor, cuts.iter())?;
+        let (mut values, log_p) = (k.resized(Vec::new(), 2 * g + poles.len()), k.embed(log_p)?);
+        for (patch, cut) in patches.iter().zip(&cuts) {
+            values = k.poly_add(&values, &on_patch(patch, cut.inside(), poles, &log_p)?);
         }
         Ok(k.export_all(&values, digits))
     })?)
+}
+
+/// Four times the integrals of the outer model's forms, over the terms that are inside a patch.
+fn on_patch<K: LocalField<Input = Number>>(
+    patch: &Patch<K>,
+    terms: &[LocalTerm<K>],
+    poles: &[SimplePoles],
+    log_p: &Element<K>,
+) -> Step<Poly<K>> {
+    let (setup, k, g) = (&patch.setup, &patch.setup.space.k, patch.setup.space.model().genus());
+    // On this model each form is a holomorphic one, and a proper fraction.
+    let moved = |SimplePoles { pole, numerator }: &SimplePoles| {
+        let Some(Passage { change, .. }) = &patch.passage else {
+            return Ok((Vec::new(), (*pole).clone(), numerator.to_vec()));
+        };
+        let [top, bottom] = change.fraction(&Numbers, numerator, &pole.pi, g);
+        let (scale, pi) = (Numbers.inverse(&bottom[bottom.len() - 1])?, Numbers.monic(&bottom)?);
+        let (polynomial, numerator) = Numbers.divide(&Numbers.scaled(&top, &scale), &pi);
+        Ok((k.embed_all(&polynomial)?, PoleFactor { pi, ..(*pole).clone() }, numerator))
+    };
+    let forms = poles.iter().map(moved).collect::<Step<Vec<_>>>()?;
+    let denominators = forms.iter().map(|(_, pole, _)| k.embed_all(&pole.pi)).collect::<Step<Vec<_>>>()?;
+    let ladders = setup.ladders(terms, &denominators.iter().collect::<Vec<_>>())?;
+    let (holomorphic, second_kind) =
+        (setup.sum(&ladders, Ladder::holomorphic)?, setup.sum(&ladders, Ladder::second_kind)?);
+    let mut values = patch.outer_holomorphic(&holomorphic);
+    values.extend(patch.outer_second_kind(terms, [&holomorphic, &second_kind])?);
+    for (polynomial, pole, numerator) in &forms {
+        let form = SimplePoles { pole, numerator };
+        let add = |sum, ladder| Step::Ok(k.add(&sum, &third_kind(setup, ladder, terms, &form, log_p)?));
+        values.push(ladders.iter().try_fold(k.dot(polynomial.iter().zip(&holomorphic)), add)?);
+    }
+    Ok(values)
 }
 
 /// Σ c·log z over the roots of π.
@@ -154,7 +191,8 @@ fn third_kind<K: LocalField<Input = Number>>(
         let y = if source.halves < 0 { k.poly_neg(&piece.v) } else { piece.v.clone() };
         let ratio = k.div_mod(&k.derivative(&pi), &k.poly_sub(&chord.alpha, &k.poly_mul(&chord.beta, &y)), &pi)?;
         let leading = k.poly_mul(&k.poly_mul(&ratio, &ratio), cofactor);
-        weighted_logarithm(k, &pi, &k.mul_mod(&form.residue, &y, &pi), &leading, log_p)
+        let residue = k.div_mod(&form.numerator, &k.poly_mul(&k.derivative(&pi), &y), &pi)?;
+        weighted_logarithm(k, &pi, &residue, &leading, log_p)
     };
     let start = ladder.start.links.iter().try_fold(k.zero(), |sum, link| Step::Ok(k.add(&sum, &link_term(link)?)))?;
     ladder.simple_poles(&form, &start)

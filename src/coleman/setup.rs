@@ -38,13 +38,14 @@ impl<'a, K: LocalField> LadderSetup<'a, K> {
 
     /// The terms of a divisor on the ladder's model.
     pub fn moved<'d>(&self, divisor: &'d Divisor<InputElement<K>>) -> Step<Vec<LocalTerm<'d, K>>> {
-        self.space.moved(divisor, self.attempt.index > 0)
+        self.space.moved(divisor, self.attempt.index > 0 || self.estimate.affinoid.distance > 0)
     }
 
     /// The ladders of a divisor, fit to integrate forms with the given denominators.
     pub fn ladders(&self, divisor: &[LocalTerm<K>], denominators: &[&Poly<K>]) -> Step<Vec<Ladder<K>>> {
         let (LadderSetup { estimate, attempt, base, .. }, k) = (self, &self.space.k);
         let rule = ChordRule {
+            patience: estimate.patience(*attempt),
             detour: self.detour.as_ref().map(|base| &base.piece),
             ..ChordRule::on_base(self.space.model(), &base.piece, Tolerance::above(k, attempt.target))
         };
@@ -52,20 +53,24 @@ impl<'a, K: LocalField> LadderSetup<'a, K> {
             let (own, order) = (&divisor[group.1[0]].piece, self.likely_order(divisor, &group.1)?);
             let start = rule.start(divisor, group, &mut Random::new(0))?;
             let (multiplier, digits) = (estimate.multiplier.clone(), attempt.target + estimate.anomaly);
-            let mut ascent = Ascent { rule: &rule, base, multiplier, digits, is_frugal: estimate.is_frugal };
+            let mut ascent = Ascent { rule: &rule, base, multiplier, digits, is_frugal: estimate.affinoid.is_inexact };
             if estimate.narrows(*attempt) {
                 return ascent.to_identity_component(start, order, denominators, (self.curve, attempt.working));
             }
             ascent.multiplier *= order;
             let method = TinyMethod::new(&rule.model, base, denominators, digits)?;
-            ascent.to_base(start, method, (!estimate.is_good).then(|| FactorSearch::new(Some(own))))
+            ascent.to_base(
+                start,
+                method,
+                (!estimate.is_good).then(|| FactorSearch::new(Some(own), estimate.additive_powers())),
+            )
         };
         groups(divisor).into_iter().map(ladder).collect()
     }
 
     /// A guess of the order in the component group of the sum of some terms. Where f is a unit, a point is smooth.
     fn likely_order(&self, divisor: &[LocalTerm<K>], members: &[usize]) -> Step<Integer> {
-        let (k, Some(group)) = (&self.space.k, &self.estimate.group) else { return Ok(1.into()) };
+        let (k, Some(group)) = (&self.space.k, &self.estimate.affinoid.group) else { return Ok(1.into()) };
         let mut may_leave = group.is_two_lines;
         for &index in members {
             may_leave |= k.least_valuation(&k.norm(&self.space.f, &divisor[index].piece.u)?) != 0;

@@ -60,6 +60,11 @@ impl<K: LocalField> Workspace<K> {
         divisor.terms.iter().map(moved).collect()
     }
 
+    /// A binary form of the integral model, on this chart of it.
+    pub fn on_chart(&self, form: &[InputElement<K>]) -> Step<Poly<K>> {
+        self.k.embed_all(&self.from_minimal_model.form(&K::Input::FIELD, form, form.len() - 1))
+    }
+
     pub fn model(&self) -> EvenModel<'_, K> {
         EvenModel::new(&self.k, &self.f)
     }

@@ -85,6 +85,12 @@ impl<T: Clone + 'static> Change<T> {
         k.scaled(&self.form(k, a, g - 1), &k.mul(&self.determinant(k), &self.y_scale))
     }
 
+    /// The new numerator and denominator of a proper fraction n/u·dx/y.
+    pub fn fraction(&self, k: &impl Field<Element = T>, n: &[T], u: &[T], g: usize) -> [Vec<T>; 2] {
+        let degree = u.len() - 1;
+        [k.poly_mul(&self.holomorphic(k, n, degree), &k.poly_power(&self.bottom, g)), self.form(k, u, degree)]
+    }
+
     /// A component that stays away from the new infinity, as a piece.
     pub fn piece(&self, k: &impl Field<Element = T>, component: &Component<T>, g: usize) -> Step<Piece<T>> {
         match component {

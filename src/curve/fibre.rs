@@ -71,6 +71,16 @@ impl<T: Clone + PartialEq + 'static> Fibre<T> {
         if self.branch_locus(k).is_empty() {
             return Ok(None);
         }
+        Ok(Some(self.resolved(k)?).filter(|curve| curve.genus > 0))
+    }
+
+    /// Whether it has two components over some field.
+    pub fn is_two_lines<F: FiniteField<Element = T>>(&self, k: &F) -> Step<bool> {
+        Ok(!self.branch_locus(k).is_empty() && self.resolved(k).map(|curve| curve.f.len().max(curve.h.len()) == 1)?)
+    }
+
+    /// For a fibre with a branch locus: an equation of the least degree with the same function field.
+    fn resolved<F: FiniteField<Element = T>>(&self, k: &F) -> Step<Self> {
         let mut curve = self.clone();
         while let Some(factor) = k.irreducible_factors(&curve.singular_locus(k)?)?.pop() {
             if k.has_characteristic_two() {
@@ -84,7 +94,7 @@ impl<T: Clone + PartialEq + 'static> Fibre<T> {
             curve.shift(k, &k.raised(&[k.square_root(&curve.f[degree])], degree / 2));
         }
         curve.genus = (curve.f.len() / 2).saturating_sub(1).max(curve.h.len().saturating_sub(2));
-        Ok((curve.genus > 0).then_some(curve))
+        Ok(curve)
     }
 
     /// In characteristic 2: y → y + w.

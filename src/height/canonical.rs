@@ -6,7 +6,7 @@ use crate::cohomology::Subspace;
 use crate::cohomology::basis::rhos;
 use crate::coleman::OddForms;
 use crate::coleman::chords::LocalTerm;
-use crate::coleman::third_kind_numerator;
+use crate::coleman::holomorphic_excess;
 use crate::coleman::workspace::Workspace;
 use crate::curve::{Change, Divisor};
 use crate::fields::{Exported, Number};
@@ -48,8 +48,7 @@ impl<'a, K: LocalField<Input = Number>> CanonicalForm<'a, K> {
         k.apply(&pulled_back, &self.holomorphic)
     }
 
-    /// η in the user's model. There each ν is a proper fraction, or a multiple of x^g·dx/y, so η is read from
-    /// the polynomial part of the form.
+    /// η in the user's model.
     pub(super) fn eta_for_user(&self, space: &Workspace<K>) -> Step<Poly<K>> {
         self.eta_on(&space.k, &space.change.inverse()?.convert(|n| space.k.embed(n))?, true)
     }
@@ -57,18 +56,7 @@ impl<'a, K: LocalField<Input = Number>> CanonicalForm<'a, K> {
     /// The same on the model that a change leads to: the user's, or one with no point of the divisor at infinity.
     pub(super) fn eta_on(&self, k: &K, back: &Change<Element<K>>, is_users: bool) -> Step<Poly<K>> {
         let g = self.eta.len();
-        let mut eta = back.holomorphic(k, &self.eta, g);
-        for LocalTerm { term, piece } in self.terms.iter().filter(|moved| !moved.piece.is_symmetric()) {
-            let numerator = back.holomorphic(k, &third_kind_numerator(k, piece), piece.degree());
-            let numerator = k.poly_mul(&numerator, &k.poly_power(&back.bottom, g));
-            let mut denominator = back.form(k, &piece.u, piece.degree());
-            if is_users && term.component.piece().is_none() {
-                denominator.pop();
-            }
-            let scale = k.div(&k.big_integer(&term.halves), &k.times(&denominator[denominator.len() - 1], 2))?;
-            eta = k.poly_sub(&eta, &k.scaled(&k.resized(k.quotient(&numerator, &k.monic(&denominator)?), g), &scale));
-        }
-        Ok(eta)
+        Ok(k.poly_sub(&back.holomorphic(k, &self.eta, g), &holomorphic_excess(k, back, &self.terms, g, is_users)?))
     }
 }
 

@@ -4,14 +4,15 @@
 //! h(D₁, D₂) = ¼·h(D₁⁺, D₂⁺) + ¼·(∫ over D₂⁻ of ν(D₁⁻) + Σ_k (Z_k(D₁⁻) + Σ_j L_j(D₁⁻)·c_jk)·L_k(D₂⁻)).
 //! ```
 
+use super::climbed::Climbed;
+use super::covered::covered_pairings;
 use super::input_error::height_error;
 use super::{Choices, by_cartier};
-use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials};
+use crate::algebra::{Element, Poly};
 use crate::coleman::approximation::ExactApproximation;
 use crate::coleman::chords::{LocalTerm, start_terms};
-use crate::coleman::ladder::Ladder;
 use crate::coleman::setup::LadderSetup;
-use crate::coleman::{CurveAtPlace, LocalCurve};
+use crate::coleman::{Covering, CurveAtPlace, LocalCurve};
 use crate::coleman::{CurveAtPrime, with_setup};
 use crate::curve::Divisor;
 use crate::fields::{Coordinates, redraw_within, with_completion_ring};
@@ -48,8 +49,11 @@ pub fn pairings_at(
     choices: &Choices,
 ) -> Result<Vec<Coordinates>> {
     let input = choices.prepare(curve, divisors, [])?;
-    let avoid = Divisor::abscissas(divisors);
-    let estimate = curve.estimate_for(&avoid, choices.digits, None)?;
+    let covering = Covering::new(curve, divisors, (choices.digits, None), true)?;
+    if !covering.inner.is_empty() {
+        return covered_pairings(&covering, divisors, pairs, choices, input);
+    }
+    let (avoid, estimate) = (Divisor::abscissas(divisors), covering.outer);
     redraw_within(choices.digits, estimate.guard, input, |attempt| {
         let digits = estimate.working(attempt);
         with_completion_ring!(curve.0.place, digits, R => {
@@ -92,8 +96,11 @@ fn by_ladder(
     choices: &Choices,
     input: InputPrecision,
 ) -> Result<Vec<Padic>> {
-    let avoid = Divisor::abscissas(divisors);
-    let estimate = curve.estimate_for(&avoid, choices.digits, Some(&choices.subspace))?;
+    let covering = Covering::new(curve, divisors, (choices.digits, Some(&choices.subspace)), true)?;
+    if !covering.inner.is_empty() {
+        return covered_pairings(&covering, divisors, pairs, choices, input);
+    }
+    let (avoid, estimate) = (Divisor::abscissas(divisors), covering.outer);
     redraw_within(choices.digits, estimate.guard, input, |attempt| {
         with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (k, subspace) = (&setup.space.k, |digits| curve.subspace_on(&setup.space, &choices.subspace, digits));
@@ -101,20 +108,6 @@ fn by_ladder(
             Ok(integrals.iter().map(|integral| k.absolute_trace(integral, choices.digits)).collect())
         })
     })
-}
-
-/// A divisor's ladders, and four times its integrals of the ω_j and, where they are needed, of the ρ_j.
-pub(super) struct Climbed<K: LocalField> {
-    ladders: Vec<Ladder<K>>,
-    pub holomorphic: Poly<K>,
-    second_kind: Poly<K>,
-}
-
-impl<K: LocalField> Climbed<K> {
-    /// −4η on the ladder's model, for the subspace with the matrix c.
-    pub fn minus_eta(&self, k: &K, c: &[Poly<K>]) -> Poly<K> {
-        k.poly_add(&self.second_kind, &k.combination(&self.holomorphic, c))
-    }
 }
 
 /// The heights of the given pairs of aligned divisors, before their trace to Q_p. Each divisor is climbed once.
@@ -127,26 +120,9 @@ fn pairings<K: LocalField>(
     log_p: &Element<K>,
 ) -> Step<Poly<K>> {
     let moved = divisors.iter().map(|divisor| setup.moved(divisor)).collect::<Step<Vec<_>>>()?;
-    let climbed = threads::map("ladders", divisors.len(), |index| climb(setup, &moved, pairs, index))?;
+    let climbed = threads::map("ladders", divisors.len(), |i| Climbed::new(setup, &moved[i], &moved, pairs, i))?;
     let c = subspace(subspace_digits(setup, &climbed))?;
     threads::map("pairings", pairs.len(), |index| height(setup, &moved, &climbed, pairs[index], &c, log_p))
-}
-
-/// One of the divisors, fit for the given pairs.
-pub(super) fn climb<K: LocalField>(
-    setup: &LadderSetup<K>,
-    moved: &[Vec<LocalTerm<K>>],
-    pairs: &[(usize, usize)],
-    index: usize,
-) -> Step<Climbed<K>> {
-    let poles = pairs.iter().filter(|pair| pair.1 == index).flat_map(|pair| &moved[pair.0]);
-    let denominators = poles.filter(|pole| !pole.piece.is_symmetric()).map(|pole| &pole.piece.u);
-    let (k, ladders) = (&setup.space.k, setup.ladders(&moved[index], &denominators.collect::<Vec<_>>())?);
-    let needs_eta = pairs.iter().any(|&(i, _)| i == index);
-    let second_kind = if needs_eta { setup.sum(&ladders, Ladder::second_kind)? } else { Vec::new() };
-    // Their valuations spare digits of the subspace.
-    let holomorphic = setup.sum(&ladders, Ladder::holomorphic)?.into_iter().map(|c| k.normalised(c)).collect();
-    Ok(Climbed { holomorphic, second_kind, ladders })
 }
 
 pub(super) fn subspace_digits<K: LocalField>(setup: &LadderSetup<K>, climbed: &[Climbed<K>]) -> i64 {
@@ -162,16 +138,7 @@ pub(super) fn height<K: LocalField>(
     c: &[Poly<K>],
     log_p: &Element<K>,
 ) -> Step<Element<K>> {
-    let (k, poles, ladders) = (&setup.space.k, &moved[i], &climbed[j].ladders);
-    let mut near =
-        start_terms(k, &setup.space.model_map, poles, &moved[j], ladders.iter().map(|ladder| &ladder.start))?;
-    near.shorten(k, setup.useful_digits());
-    let correction = k.dot(climbed[i].minus_eta(k, c).iter().zip(&climbed[j].holomorphic));
-    let mut height_times_16 = k.add(&near.log(k, log_p)?, &correction);
-    let odd = poles.iter().filter(|pole| !pole.piece.is_symmetric());
-    let odd: Vec<_> = odd.map(|pole| (&pole.term.halves, &pole.piece)).collect();
-    for ladder in ladders {
-        height_times_16 = k.add(&height_times_16, &ladder.third_kind(k, &odd, log_p)?);
-    }
-    k.over(&height_times_16, 16)
+    let k = &setup.space.k;
+    let near = start_terms(k, Some(&setup.space.model_map), &moved[i], &moved[j], climbed[j].starts())?;
+    k.over(&climbed[j].height_times_16(setup, &moved[i], near, &climbed[i].minus_eta(k, c), log_p)?, 16)
 }

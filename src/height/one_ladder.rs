@@ -2,9 +2,10 @@
 
 use super::Choices;
 use super::canonical::CanonicalForm;
-use super::local::{climb, height, subspace_digits};
+use super::climbed::Climbed;
+use super::local::{height, subspace_digits};
 use crate::algebra::{Field, Polynomials};
-use crate::coleman::{CurveAtPrime, LocalCurve, with_setup};
+use crate::coleman::{Covering, CurveAtPrime, with_setup};
 use crate::curve::Divisor;
 use crate::fields::{LocalField, Padic, redraw_within};
 use crate::runtime::Result;
@@ -13,11 +14,11 @@ use crate::runtime::Result;
 pub fn one_ladder(curve: &CurveAtPrime, divisor: &Divisor, choices: &Choices, has_height: bool) -> Result<Vec<Padic>> {
     let (divisors, pairs) = (std::slice::from_ref(divisor), Vec::from_iter(has_height.then_some((0, 0))));
     let (avoid, input) = (Divisor::abscissas(divisors), choices.extent(curve, divisors, []));
-    let estimate = curve.estimate_for(&avoid, choices.digits, Some(&choices.subspace))?;
+    let estimate = Covering::new(curve, divisors, (choices.digits, Some(&choices.subspace)), false)?.outer;
     redraw_within(choices.digits, estimate.guard, input, |attempt| {
         with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (space, k, moved) = (&setup.space, &setup.space.k, [setup.moved(divisor)?]);
-            let (climbed, quarter) = ([climb(&setup, &moved, &pairs, 0)?], k.inverse(&k.integer(4))?);
+            let (climbed, quarter) = ([Climbed::new(&setup, &moved[0], &moved, &pairs, 0)?], k.inverse(&k.integer(4))?);
             let (mut eta, mut own) = (Vec::new(), None);
             if has_height {
                 let c = curve.subspace_on(space, &choices.subspace, subspace_digits(&setup, &climbed))?;

@@ -132,6 +132,7 @@ impl<'a> LocalModel<'a> {
             model: EvenModel::new(k, &f),
             base: &nothing,
             degree: Some(f.len() - 1),
+            patience: 0,
             detour: None,
             tolerance: Tolerance { slack: k.digits() / 4 },
         };
@@ -155,7 +156,7 @@ impl<'a> LocalModel<'a> {
             let mut poles: Vec<(usize, &LocalTerm<K>)> = Vec::new();
             for &index in &wanted {
                 let first = &moved[pairs[index].0];
-                height_times_16[index] += start_terms(k, &model_map, first, divisor, starts.iter())?.valuation;
+                height_times_16[index] += start_terms(k, Some(&model_map), first, divisor, starts.iter())?.valuation;
                 poles.extend(first.iter().filter(|pole| !pole.piece.is_symmetric()).map(|pole| (index, pole)));
             }
             let pieces: Vec<_> = poles.iter().map(|(_, pole)| &pole.piece).collect();

@@ -58,6 +58,35 @@ fn the_laws_hold_at_thick_nodes_and_in_deep_clusters() {
     }
 }
 
+/// With an inexact x, every point is climbed on the minimal model.
+fn agrees_with_the_minimal_model(sample: &Sample, _: &mut Random) -> bool {
+    let exact = sample.divisors().map(|divisor| divisor_text(&divisor));
+    let blurred = exact.clone().map(|text| text.replacen(", ", &format!(" + O({}^900), ", sample.p), 1));
+    for (operation, inputs) in [("local", 0..2), ("eta", 0..1), ("integrals", 1..2)] {
+        let on = |texts: &[String]| sample.run(operation, &texts.iter().map(|text| &text[..]).collect::<Vec<_>>(), &[]);
+        assert_eq!(on(&exact[inputs.clone()]), on(&blurred[inputs]), "{operation} {sample:?}");
+    }
+    true
+}
+
+#[test]
+fn the_laws_hold_for_points_that_are_climbed_on_the_models_of_their_own_discs() {
+    let shape = Shape { primes: &[2, 3, 5, 13, 101], genera: &[2, 2, 2, 3], odd_degree: false };
+    let laws: [(Law, usize); 7] = [
+        (additivity, 0),
+        (symmetry, 0),
+        (principal_divisors, 10),
+        (truncation, 0),
+        (logarithmic_form, 20),
+        (base_change, 0),
+        (agrees_with_the_minimal_model, 0),
+    ];
+    for (index, (law, percent)) in laws.into_iter().enumerate() {
+        let sample = |seed: u64| Sample::with_points_in_a_cluster(7 * seed + index as u64, shape);
+        require_few_skips(percent, seeds(12).map(|seed| law(&sample(seed), &mut Random(!seed))));
+    }
+}
+
 /// The point (r, 0) of y² + xy = (x − r)(x² + s) lies at the node. The values are PARI's formal logarithm of a multiple of
 /// it, over the multiplier.
 #[test]
@@ -119,19 +148,26 @@ fn a_curve_with_no_divisor_of_odd_degree_obeys_the_laws() {
     require_few_skips(20, checked);
 }
 
-/// Each cluster hides an elliptic curve with about p or p² points: one rational, two conjugate, and one of depth ½.
-/// The curve is y² = v² + (u − c)·w, where u is small on the cluster, so the piece (u − c, v) lies on that component.
+/// Each cluster hides an elliptic curve with about p or p² points: one rational, two conjugate, and two of depth ½, with
+/// six roots and with four. The curve is y² = v² + (u − c)·w, where u is small on the cluster, so the piece (u − c, v) lies
+/// on that component.
 #[test]
 fn hidden_components_are_counted_at_a_large_prime() {
+    const P: i64 = 1_000_003;
     let poly = |a: &[i64]| a.iter().map(|&c| Rational::from(c)).collect::<Poly>();
-    for (p, u, depth, cofactor) in [
-        (1_000_003, poly(&[0, 1]), 2, poly(&[1, 1, 1])),
-        (1019, poly(&[1, 0, 1]), 2, poly(&[1])),
-        (1_000_003, poly(&[0, 0, 1]), 1, poly(&[1_000_003])),
+    for (p, factor, v, w) in [
+        (
+            P,
+            poly(&[-2 * P * P, 1]),
+            vec![power(P as u64, 3) * 5],
+            mul(&[power(P as u64, 4), 0.into(), 1.into()], &poly(&[1, 1, 1])),
+        ),
+        (1019, poly(&[1 - 2 * 1019 * 1019, 0, 1]), vec![power(1019, 3) * 5], poly(&[1 + 1019i64.pow(4), 0, 2, 0, 1])),
+        (P, poly(&[-2 * P, 0, 1]), poly(&[5 * P * P]), poly(&[P * P * P, 0, 0, 0, P])),
+        (P, poly(&[-2 * P, 0, 1]), poly(&[0, 5 * P]), mul(&poly(&[P * P, 0, P]), &poly(&[1, 1, 1]))),
     ] {
-        let v = vec![power(p, 3 * depth / 2 + depth % 2) * 5];
-        let piece = Piece { u: sub(&u, &[power(p, depth) * 2]), v: v.clone() };
-        let f = add(&mul(&v, &v), &mul(&mul(&piece.u, &add(&mul(&u, &u), &[power(p, 2 * depth)])), &cofactor));
+        let (p, piece) = (p as u64, Piece { u: factor, v: v.clone() });
+        let f = add(&mul(&v, &v), &mul(&piece.u, &w));
         let curve = Curve::parse(&text(&f)).unwrap();
         let sample =
             Sample { seed: 0, p, digits: 3, genus: 2, f, v, pieces: Vec::new(), curve, subspace: "algebraic".into() };

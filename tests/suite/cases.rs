@@ -61,6 +61,7 @@ fn every_reference_case_passes() {
         "pasted",
         "extensions",
         "bad-primes",
+        "clusters",
         "number-fields",
     ]
     .into_iter()

@@ -199,10 +199,52 @@ impl Sample {
         if random.below(6) == 0 {
             (v, lead) = (scale(&v, p), lead * p);
         }
-        let f = add(&mul(&v, &v), &scale(&factors.iter().fold(vec![1.into()], |product, u| mul(&product, u)), lead));
+        Self::through(seed, random, p, (v, lead), factors)
+    }
+
+    /// With a cluster of three or more roots at a depth of up to 20, and points in it and on the way to it. Some share a
+    /// piece with a point outside it, and one cluster in three is at infinity.
+    pub fn with_points_in_a_cluster(seed: u64, shape: Shape) -> Sample {
+        let mut random = Random(seed);
+        let (p, genus) = (random.pick(shape.primes), random.pick(shape.genera));
+        std::iter::repeat_with(|| Self::draw_cluster(seed, &mut random, p, genus)).flatten().next().unwrap()
+    }
+
+    fn draw_cluster(seed: u64, random: &mut Random, p: u64, genus: usize) -> Option<Sample> {
+        let (size, depth) = (3 + random.below(genus as u64 - 1) as usize, 2 + random.below(19) as i64);
+        let mut root = |index: usize| {
+            let level = if index < size { random.pick(&[depth, depth, depth, depth + 3, depth / 2]) } else { 0 };
+            vec![power(p, level) * random.within(30), 1.into()]
+        };
+        let mut factors: Vec<Poly> = (0..2 * genus + 2).map(&mut root).collect();
+        for _ in 0..random.below(3) {
+            let other = factors.remove(random.pick(&[2, factors.len() - 1]));
+            let index = random.below(2) as usize;
+            factors[index] = add(&mul(&factors[index], &other), &[power(p, 3 * depth)]);
+        }
+        let (chosen, last) = (1 + random.below(3) as usize, factors.len() - 1);
+        factors.swap(chosen, last);
+        let weight = |i: usize| power(p, ((size as i64 - 2 * i as i64).max(0) * depth + 1) / 2);
+        let v = (0..genus + 2).map(|i| weight(i) * random.within(9)).collect();
+        let lead = Rational::from(random.pick(&[1, 4]));
+        let sample = Self::through(seed, random, p, (trim(v), lead), factors)?;
+        let (centre, one) = ([random.within(9).into(), 1.into()], [Rational::from(1)]);
+        if seed.is_multiple_of(3) { sample.moved(&one, &centre, &one[0]) } else { sample.moved(&centre, &one, &one[0]) }
+    }
+
+    /// Y² = v² + lead·Π u, if that is a curve of the degree of the product.
+    fn through(
+        seed: u64,
+        random: &mut Random,
+        p: u64,
+        (v, lead): (Poly, Rational),
+        factors: Vec<Poly>,
+    ) -> Option<Sample> {
+        let product = factors.iter().fold(vec![1.into()], |product, u| mul(&product, u));
+        let (f, genus) = (add(&mul(&v, &v), &scale(&product, lead)), product.len() / 2 - 1);
         let pieces: Vec<Piece> = factors.into_iter().map(|u| Piece { v: divide(&v, &u).1, u }).collect();
         let distinct = (0..pieces.len()).all(|i| (0..i).all(|j| pieces[i].is_coprime_to(&pieces[j])));
-        let curve = Curve::parse(&text(&f)).ok().filter(|_| distinct && f.len() == 2 * genus + 3)?;
+        let curve = Curve::parse(&text(&f)).ok().filter(|_| distinct && f.len() == product.len())?;
         let subspace = if has_unit_root(&curve, &options(&[], p, 1)) { "unit-root" } else { "algebraic" }.into();
         Some(Sample { seed, p, digits: random.pick(&[1, 3, 8, 12]), genus, f, v, pieces, curve, subspace })
     }

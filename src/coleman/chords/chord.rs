@@ -89,12 +89,21 @@ impl<K: LocalField> EvenModel<'_, K> {
     ///
     /// Near infinity a piece would cost about 7g digits. Two more zeros add a fibre to its class, which
     /// changes no integral of an odd form.
-    pub fn finite_chord(&self, single: &BallPiece<K>, doubled: &BallPiece<K>, random: &mut Random) -> Step<Chord<K>> {
+    ///
+    /// It gives up after so many draws have degenerated.
+    pub fn finite_chord(
+        &self,
+        single: &BallPiece<K>,
+        doubled: &BallPiece<K>,
+        mut patience: usize,
+        random: &mut Random,
+    ) -> Step<Chord<K>> {
         let g = self.genus();
         for degree in (0..=FINITE_DRAWS).map(|draw| g + 2 * draw.div_ceil(DRAWS_A_DEGREE)) {
             match self.draft(single, doubled, degree, random) {
                 Ok(draft) if self.k.root_slope(&draft[3]) == 0 => return self.with_ordinates(draft),
-                Ok(_) | Err(Stop::TooFewDigits | Stop::UnluckyDraw) => {}
+                Ok(_) => {}
+                Err(Stop::TooFewDigits | Stop::UnluckyDraw) if patience > 0 => patience -= 1,
                 Err(stop) => return Err(stop),
             }
         }
@@ -218,7 +227,7 @@ mod tests {
             let [single, mut piece] = [0, 1].map(|seed| Base::draw(&model, &[], seed).unwrap().piece);
             let mut widened = 0;
             for _ in 0..30 {
-                piece = model.finite_chord(&single, &piece, &mut random).unwrap().rest;
+                piece = model.finite_chord(&single, &piece, usize::MAX, &mut random).unwrap().rest;
                 let residual = k.remainder(&k.poly_sub(&k.poly_mul(&piece.v, &piece.v), &f), &piece.u);
                 assert!(k.gauss_valuation(&piece.u) == 0 && k.gauss_valuation(&residual) > 100);
                 widened += usize::from(piece.degree() > g);
@@ -235,7 +244,7 @@ mod tests {
             let model = EvenModel::new(&k, &f);
             let [single, doubled, poles] = [0, 1, 2].map(|seed| Base::draw(&model, &[], seed).unwrap().piece);
             let mut rung = || {
-                let chord = model.finite_chord(&single, &doubled, &mut random).unwrap();
+                let chord = model.finite_chord(&single, &doubled, usize::MAX, &mut random).unwrap();
                 chord.second_kind_terms(&model).unwrap();
                 chord.third_kind_term(&model.scratch, &poles).unwrap();
             };

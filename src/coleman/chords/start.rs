@@ -2,8 +2,8 @@
 
 use super::{BallPiece, Chord, EvenModel, LocalTerm, ModelMap, Rounding, Tolerance};
 use crate::algebra::{Element, Poly, Polynomials, Quotients, Scratch};
-use crate::curve::Piece;
 use crate::curve::support::is_shared;
+use crate::curve::{Piece, Term};
 use crate::fields::{LocalField, Product};
 use crate::runtime::{Random, Step};
 use rug::Integer;
@@ -42,6 +42,8 @@ pub struct ChordRule<'a, K: LocalField> {
     pub base: &'a BallPiece<K>,
     /// The degree of every piece on the ladder. With none, they are those of [`EvenModel::finite_chord`].
     pub degree: Option<usize>,
+    /// The draws of such a chord that may degenerate.
+    pub patience: usize,
     /// A piece to add with each term and take off again. Without it, a term of order 2 has no chord.
     pub detour: Option<&'a BallPiece<K>>,
     pub tolerance: Tolerance,
@@ -51,13 +53,13 @@ impl<'a, K: LocalField> ChordRule<'a, K> {
     /// For integrals. A base of a degree above g gives that degree to every piece.
     pub fn on_base(model: EvenModel<'a, K>, base: &'a BallPiece<K>, tolerance: Tolerance) -> Self {
         let degree = Some(base.degree()).filter(|&degree| degree > model.genus());
-        ChordRule { model, base, degree, detour: None, tolerance }
+        ChordRule { model, base, degree, patience: usize::MAX, detour: None, tolerance }
     }
 
     pub fn chord(&self, single: &BallPiece<K>, doubled: &BallPiece<K>, random: &mut Random) -> Step<Chord<K>> {
         match self.degree {
             Some(degree) => self.model.chord(single, doubled, degree, random),
-            None => self.model.finite_chord(single, doubled, random),
+            None => self.model.finite_chord(single, doubled, self.patience, random),
         }
     }
 
@@ -100,10 +102,11 @@ impl<'a, K: LocalField> ChordRule<'a, K> {
 ///
 /// For a point P and a term E with the chord F, the symmetric part ½·log u_E(P) and the antisymmetric
 /// ¼·log(F(P)/F(ιP)) add up to ¼·log(F(P)²/cofactor(P)). That stays finite when ιP lies on E. At a shared
-/// point, u_E gives way to its derivative, which is the height with the tangent vector d/dx.
+/// point, u_E gives way to its derivative, which is the height with the tangent vector d/dx. Without the way
+/// from the user's model, no point is shared.
 pub fn start_terms<'a, K: LocalField>(
     k: &K,
-    model_map: &ModelMap<K>,
+    model_map: Option<&ModelMap<K>>,
     poles: &[LocalTerm<K>],
     divisor: &[LocalTerm<K>],
     starts: impl Iterator<Item = &'a Start<K>> + Clone,
@@ -111,12 +114,15 @@ pub fn start_terms<'a, K: LocalField>(
     let (mut total, scratch) = (Product::one(k), &Scratch::new(k));
     for LocalTerm { term: pole, piece: at } in poles {
         let square = |a: &Element<K>| k.mul(a, a);
-        let derivative_norm = || model_map.change.derivative_norm(k, at, pole.component.piece().is_none());
+        let derivative_norm = |term: &Term<_>| {
+            let map = model_map.filter(|_| is_shared(&pole.component, &term.component));
+            map.map(|map| map.change.derivative_norm(k, at, pole.component.piece().is_none())).transpose()
+        };
         let discriminant = || k.norm(&k.derivative(&at.u), &at.u);
         for LocalTerm { term, piece } in divisor.iter().filter(|moved| at.is_symmetric() || moved.piece.is_symmetric())
         {
-            let (top, bottom) = if is_shared(&pole.component, &term.component) {
-                (discriminant()?, derivative_norm()?)
+            let (top, bottom) = if let Some(derivative) = derivative_norm(term)? {
+                (discriminant()?, derivative)
             } else {
                 (k.norm(&piece.u, &at.u)?, k.one())
             };
@@ -140,11 +146,11 @@ pub fn start_terms<'a, K: LocalField>(
             if term.halves < 0 {
                 std::mem::swap(&mut direct, &mut opposite);
             }
-            let factor = if is_shared(&pole.component, &term.component) {
+            let factor = if let Some(derivative) = derivative_norm(term)? {
                 Product::ratio(
                     k,
                     &k.mul(&square(&square(&discriminant()?)), &cofactor),
-                    &square(&k.mul(&opposite, &square(&derivative_norm()?))),
+                    &square(&k.mul(&opposite, &square(&derivative))),
                 )?
             } else {
                 Product::ratio(k, &square(&direct), &cofactor)?

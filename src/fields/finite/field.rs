@@ -72,6 +72,11 @@ pub trait FiniteField: Euclid<Element: PartialEq> {
         Ok(part)
     }
 
+    /// How often a monic irreducible polynomial divides `a`.
+    fn multiplicity(&self, a: &[Self::Element], factor: &[Self::Element]) -> Step<usize> {
+        Ok((self.part_dividing(a, factor)?.len() - 1) / (factor.len() - 1))
+    }
+
     /// For each degree up to `most` in which `a` has irreducible factors: the degree, and their product.
     fn distinct_degree_radicals(&self, a: &[Self::Element], most: usize) -> Step<Vec<(usize, Poly<Self>)>> {
         let (mut rest, mut frobenius, mut radicals) =

@@ -24,6 +24,22 @@ impl Attempt {
         Attempt { target, working: target + guard, index: 0, cautious: false }
     }
 
+    /// The same attempt, for a result that will lose so many digits.
+    pub fn deeper(self, loss: i64) -> Self {
+        Attempt { target: self.target + loss, working: self.working + loss, ..self }
+    }
+
+    /// Whether it may rely on a guess about the input. After three failures that may be the cause.
+    pub fn trusts_guesses(self) -> bool {
+        self.index < 3
+    }
+
+    /// A guess of some spare digits, which each of the first failures raises by half. The first failure leaves the guard
+    /// as it is, so the attempt after it alone also gets the `interim` digits.
+    pub fn widened(self, spare: i64, interim: i64) -> i64 {
+        spare * (2 + self.index.min(3) as i64) / 2 + if self.index == 1 { interim } else { 0 }
+    }
+
     fn guard(self) -> i64 {
         self.working - self.target
     }

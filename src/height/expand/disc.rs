@@ -13,7 +13,7 @@ pub fn chart_of(curve: &impl LocalCurve, point: &Component) -> Result<(Change, b
     if point.is_symmetric() && point.piece().is_none() && !curve.equation().has_odd_degree() {
         refuse!(Invalid, "expand needs one point, not the fibre at infinity");
     }
-    let minimal = curve.to_minimal_model();
+    let minimal = curve.to_model();
     let abscissa = minimal.form(&Numbers, &point.abscissas(), 1);
     let at_infinity = curve.valuation(&abscissa[1])? > curve.valuation(&abscissa[0])?;
     Ok((if at_infinity { minimal.then(&Change::inversion()) } else { minimal.clone() }, at_infinity))
