@@ -12,7 +12,7 @@ import shutil
 import sys
 from functools import partial
 
-from measure import batch, ours, pari, row, table
+from measure import batch, gp, ours, pari, row, table
 
 ROOTS = "(x - 1)*(x - 4)*(x - 9)*(x - 16)"
 
@@ -59,28 +59,42 @@ GOOD = through("x*(x^2 + x + 1)", "x^2 + 1", [5, 3, -1, 11])
 def reductions(p: int, size: int) -> dict[str, Family]:
     """Curves of genus 2 whose discriminant has about that valuation at an odd p."""
     v, cusp, depth = "x*(x^2 + x + 1)", "x^2*(x + 2)", size // 12 * 2
+    # With this term, the points in the cusp are near no Weierstrass point.
+    generic, cofactor = f"({cusp} + 3*{p}^{3 * depth // 2})", f"x^2 + {p}^{2 * depth}*(x + 1)"
     return {
         "node, points away": through(v, f"x^2 + {p}^{size}", [5, 3, -1, 11]),
         "point at its edge": through(v, f"x^2 + {p}^{size - 1}", [p, 3, -1, 11]),
         "point deep in it": through(v, f"x^2 + {p}^{size - size // 3}", [p ** (size // 3), 3, -1, 11]),
         "two lines": through("(x^3 + x + 1)", f"{p}^{size // 3}*(x^2 + 7)", [5, 3, -2, 11]),
         "cusp, points away": through(cusp, f"x^3 + {p}^{size // 2}*(x + 1)", [7, 5, -1, 11]),
-        "point in it": through(cusp, f"x^2 + {p}^{2 * depth}*(x + 1)", [3 * p**depth, 5, -1, 11]),
+        "point halfway in": through(
+            f"x*(x^2 + 2*x + {p}^{depth // 4 + 1})", cofactor, [4 * p ** (depth // 2), 5, -1, 11]
+        ),
+        "point at its end": through(generic, cofactor, [3 * p**depth, 5, -1, 11]),
     }
 
 
-def degenerate(p: int, seed: int) -> str:
-    """A request on a random curve of genus 2, whose coefficients and points have valuations of up to 5."""
+def degenerate(p: int, seed: int, valuations: list[int]) -> Family:
+    """A random curve of genus 2, whose coefficients and points have some of those valuations."""
     draw = random.Random(seed)
 
     def number() -> int:
-        return draw.choice([-1, 1]) * draw.randint(1, 9) * int(p ** draw.choice([0, 0, 0, 1, 1, 2, 3, 5]))
+        return draw.choice([-1, 1]) * draw.randint(1, 9) * int(p ** draw.choice(valuations))
 
     v, cofactor = (" + ".join(f"({number()})*x^{i}" for i in range(length)) for length in (4, 3))
     abscissas: list[int] = []
     while len(set(abscissas)) < 4:
         abscissas = [number() for _ in range(4)]
-    return request("local", *through(f"({v})", cofactor, abscissas), f"-p {p} --prec 10 --subspace algebraic", 0)
+    return through(f"({v})", cofactor, abscissas)
+
+
+def deeply_degenerate(p: int, count: int) -> list[Family]:
+    """Such curves with no content but a 4, whose discriminant has a valuation from 100 to 200."""
+    sizes = [random.Random(-seed).choices(range(3, 50), k=2) for seed in range(20 * count)]
+    curves = [degenerate(p, seed, [0, 0, 0, 0, 1, 2, a, b, b, 2 * b]) for seed, (a, b) in enumerate(sizes)]
+    test = f"v = valuation(poldisc(f), {p}); print(100 <= v && v <= 200 && valuation(content(f) / 4, {p}) <= 0)"
+    answers = gp("\n".join(f"f = {f}; {test}" for f, _ in curves))
+    return [curve for curve, answer in zip(curves, answers) if answer == "1"][:count]
 
 
 def bad() -> None:
@@ -96,10 +110,14 @@ def bad() -> None:
                 for index, family in enumerate(reductions(p, size).values())
             )
             row(f"{p}, {size}, {subspace}", good, *cells)
-    table("p", "good curve, ms", "mean of 300 random degenerate curves, over that")
-    for p in (2, 3, 13, 101):
-        good = milliseconds("local", *GOOD, f"-p {p} --prec 10 --subspace algebraic")
-        row(str(p), good, 1000 * min(batch([degenerate(p, seed) for seed in range(300)]).cpu for _ in range(3)) / good)
+    table("p", "good curve, ms", "by the ladder", "valuations up to 5", "v(disc) from 100 to 200")
+    for p in (2, 3, 13, 101, 1000003):
+        options = f"-p {p} --prec 10 --subspace algebraic"
+        good, climbed = (milliseconds("local", *GOOD, options + method) for method in ("", " --method ladder"))
+        shallow = [degenerate(p, seed, [0, 0, 0, 1, 1, 2, 3, 5]) for seed in range(300 if p < 1000 else 50)]
+        sets = (shallow, deeply_degenerate(p, 100 if p < 1000 else 20))
+        batches = ([request("local", *curve, options, 0) for curve in curves] for curves in sets)
+        row(str(p), good, climbed / good, *(1000 * min(batch(lines).cpu for _ in range(3)) / good for lines in batches))
 
 
 def global_heights() -> None:

@@ -39,11 +39,22 @@ def outcome(reply: str) -> str:
     return "an assumption" if answer["assumptions"] else "no assumption"
 
 
+def outcomes(count: int) -> list[str]:
+    """Those of the first so many seeds that give a curve."""
+    found: list[str] = []
+    first = 0
+    while missing := count - len(found):
+        lines = "\n".join(map(request, range(first, first + missing)))
+        replies = subprocess.run([COMMAND, "batch"], input=lines, capture_output=True, text=True, check=True).stdout
+        found += (kind for kind in map(outcome, replies.splitlines()) if kind != "no curve")
+        first += missing
+    return found
+
+
 if __name__ == "__main__":
-    LINES = "\n".join(map(request, range(int(next((word for word in sys.argv[1:] if word.isdigit()), 10_000)))))
+    COUNT = int(next((word for word in sys.argv[1:] if word.isdigit()), 10_000))
     if "--lines" in sys.argv:
-        print(LINES)
+        print("\n".join(map(request, range(COUNT))))
     else:
-        REPLIES = subprocess.run([COMMAND, "batch"], input=LINES, capture_output=True, text=True, check=True).stdout
-        for kind, count in Counter(map(outcome, REPLIES.splitlines())).most_common():
-            print(f"{count}: {kind}")
+        for kind, number in Counter(outcomes(COUNT)).most_common():
+            print(f"{number}: {kind}")
