@@ -94,7 +94,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         ],
     ),
     "burst_loss": (PATHS, [("fields/local/burst.rs", "2 * floor_log(p, n)", "@ - W")]),
-    "Rounding": (LADDER, [("coleman/chords/rounding.rs", "let bound = displacement", "@ + W")]),
+    "Rounding": (["rounded_from_just"], [("coleman/chords/rounding.rs", "let bound = displacement", "@ + W")]),
     "Cut of a path": (CARTIER, [("coleman/cartier/disc.rs", "digits, |m| m", "digits, |m| (m - W).max(2)")]),
     "Cut of a trace": (CARTIER, [("coleman/cartier/disc.rs", "|j| (j - 1)", "|j| (j - 1 - W).max(1)")]),
     # The value of the series at the point has the same cut, and would hide this.
