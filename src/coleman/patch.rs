@@ -52,7 +52,8 @@ impl<'d, K: LocalField> CutDivisor<'d, K> {
 }
 
 impl<C: LocalCurve> Covering<'_, C> {
-    /// The outer one comes first, and has the given workspace. The others share its field, and keep the roots of the forms off infinity.
+    /// The outer one comes first, and has the given workspace. The others share its field, and keep the roots of the
+    /// forms off infinity.
     pub fn patches(
         &self,
         attempt: Attempt,
