@@ -15,6 +15,15 @@ fn sample(seed: u64) -> Sample {
     sample.with_digits(sample.digits.min(12))
 }
 
+/// Each law, with the percentage of samples that it may skip, gets so many samples of its own.
+#[track_caller]
+fn require_laws(laws: &[(Law, usize)], count: u64, sample: impl Fn(u64) -> Sample) {
+    for (index, &(law, percent)) in laws.iter().enumerate() {
+        let own = |seed: u64| sample(laws.len() as u64 * seed + index as u64);
+        require_few_skips(percent, seeds(count).map(|seed| law(&own(seed), &mut Random(!seed))));
+    }
+}
+
 #[test]
 fn the_laws_of_the_local_height_hold() {
     let laws: [(Law, usize); 6] = [
@@ -25,9 +34,7 @@ fn the_laws_of_the_local_height_hold() {
         (truncation, 0),
         (|sample, random| perturbation(sample, random).is_some(), 85),
     ];
-    for (index, (law, percent)) in laws.into_iter().enumerate() {
-        require_few_skips(percent, seeds(60).map(|seed| law(&sample(6 * seed + index as u64), &mut Random(!seed))));
-    }
+    require_laws(&laws, 60, sample);
 }
 
 /// Over an unramified and a ramified quadratic field, the trace of the height is twice that over Q_p.
@@ -52,10 +59,7 @@ fn the_laws_hold_at_thick_nodes_and_in_deep_clusters() {
         (logarithmic_form, 20),
         (base_change, 0),
     ];
-    for (index, (law, percent)) in laws.into_iter().enumerate() {
-        let sample = |seed: u64| Sample::with_deep_clusters(7 * seed + index as u64, shape);
-        require_few_skips(percent, seeds(20).map(|seed| law(&sample(seed), &mut Random(!seed))));
-    }
+    require_laws(&laws, 20, |seed| Sample::with_deep_clusters(seed, shape));
 }
 
 /// With an inexact x, every point is climbed on the minimal model.
@@ -81,10 +85,7 @@ fn the_laws_hold_for_points_that_are_climbed_on_the_models_of_their_own_discs() 
         (base_change, 0),
         (agrees_with_the_minimal_model, 0),
     ];
-    for (index, (law, percent)) in laws.into_iter().enumerate() {
-        let sample = |seed: u64| Sample::with_points_in_a_cluster(7 * seed + index as u64, shape);
-        require_few_skips(percent, seeds(12).map(|seed| law(&sample(seed), &mut Random(!seed))));
-    }
+    require_laws(&laws, 12, |seed| Sample::with_points_in_a_cluster(seed, shape));
 }
 
 /// The point (r, 0) of y² + xy = (x − r)(x² + s) lies at the node. The values are PARI's formal logarithm of a multiple of
