@@ -48,7 +48,8 @@ impl Curve {
     }
 
     fn over(text: &str, field: Option<&Arc<NumberField>>) -> Result<Curve> {
-        let Reading { value: (equation, names, base), notes } = contain(|| text::curve(text, field))?;
+        let Reading { value: (equation, names, base), notes } =
+            contain(|| text::with_room(|| text::curve(text, field)))?;
         Ok(Curve::new(text, Arc::new(equation), names, base, notes))
     }
 

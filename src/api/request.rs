@@ -8,10 +8,10 @@ use crate::coleman::LocalCurve;
 use crate::coleman::approximation::ExactApproximation;
 use crate::curve::support::aligned;
 use crate::curve::{self, Equation};
+use crate::fields::GoodFor;
 use crate::fields::NumberField;
 use crate::fields::{GlobalElement, INFINITE, InputPrecision, Number, centres, refine};
 use crate::height::Choices;
-use crate::height::local::Bounded;
 use crate::kernel::Matrix;
 use crate::runtime::{Error, Result, lock, refuse};
 use crate::text::{self, Reading};
@@ -127,7 +127,7 @@ impl Request<'_> {
             let space = crystal.fixed_workspace(attempt.working, &crate::curve::Divisor::abscissas(&given))?;
             let approximation = ExactApproximation::new(&crystal, &space, &given)?;
             let digits = approximation.terms.iter().flatten().map(|near| near.congruence).fold(INFINITE, i64::min);
-            Ok(Bounded { exact: approximation.divisors, digits })
+            Ok(GoodFor(approximation.divisors, digits))
         })?;
         let equation = crystal.centre()?.equation.clone();
         let divisor = |terms| Divisor { equation: equation.clone(), terms, notes: Vec::new() };
@@ -136,7 +136,7 @@ impl Request<'_> {
         if let SubspaceChoice::Rows(rows) = &mut options.subspace {
             rows.iter_mut().for_each(|row| *row = centres(row));
         }
-        Ok((self.curve.with_equation(equation.clone()), exact.exact.into_iter().map(divisor).collect(), options))
+        Ok((self.curve.with_equation(equation.clone()), exact.0.into_iter().map(divisor).collect(), options))
     }
 
     pub fn digits(&self) -> Result<i64> {

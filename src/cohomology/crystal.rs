@@ -123,7 +123,7 @@ impl Crystal {
     }
 
     fn frobenius_at_two(&self, digits: i64) -> Result<Matrix<Padic>> {
-        refine(digits, 4, InputPrecision::of([].iter()), |attempt| {
+        refine(digits, 4, InputPrecision::EXACT, |attempt| {
             let (sizes, working) = sizes_at_two(self.model.genus(), 1, attempt);
             let [short, k] = [sizes.working(), working].map(|digits| Qp::<Big>::new(&2.into(), digits));
             let model = Twist { f: k.embed_all(&self.model.f)?, h: k.embed_all(&self.model.h)? };
@@ -279,7 +279,7 @@ impl Crystal {
             let base = Integer::from(self.prime());
             if !self.model.is_good_and_odd() {
                 let guard = Truncation::new(self.p, self.model.genus(), digits).working() - digits;
-                let matrix = refine(digits, guard, InputPrecision::of([].iter()), |attempt| {
+                let matrix = refine(digits, guard, InputPrecision::EXACT, |attempt| {
                     with_ring!(few &base, attempt.working, S => {
                         let k = Qp::<S>::new(&base, attempt.working);
                         let of_good_curve = |h: &[Ball<_>]| self.unit_root_near(&k, h, attempt.target);

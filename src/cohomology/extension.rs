@@ -73,7 +73,7 @@ impl ExtensionCrystal {
         let (place, degree) = (&self.place, self.model.fibre.f.len() as i64 - 1);
         let (p, e) = (place.prime(), place.ramification_index());
         let digits = digits.max(e * weil_digits(p, &Numbers.residue_field(&**place).size(), self.model.genus()));
-        let known = refine(digits, 0, InputPrecision::of([].iter()), |attempt| {
+        let known = refine(digits, 0, InputPrecision::EXACT, |attempt| {
             let wanted = (attempt.working + e - 1) / e;
             let parameters = Parameters::new(p, degree, wanted, Parameters::first_margin(p, degree, wanted));
             let working = e * parameters.working;
@@ -134,7 +134,7 @@ impl ExtensionCrystal {
     /// The q-power map of an exact integral model above 2.
     fn period_at_two(&self, [f, h]: [&[Number]; 2], digits: i64) -> Result<Matrix<Coordinates>> {
         let e = self.place.ramification_index();
-        refine(digits, 4, InputPrecision::of([].iter()), |attempt| {
+        refine(digits, 4, InputPrecision::EXACT, |attempt| {
             let (sizes, working) = sizes_at_two(self.model.genus(), e, attempt);
             let (short, k) =
                 (self.place.completion::<Big>(e * sizes.working())?, self.place.completion::<Big>(working)?);
@@ -214,7 +214,7 @@ impl ExtensionCrystal {
     fn by_hasse_witt(&self, digits: i64) -> Result<Matrix<Coordinates>> {
         let (place, e) = (&*self.place, self.place.ramification_index());
         let sizes = Truncation::new(place.prime(), self.model.genus(), (digits + e - 1) / e);
-        refine(digits, e * sizes.working() - digits, InputPrecision::of([].iter()), |attempt| {
+        refine(digits, e * sizes.working() - digits, InputPrecision::EXACT, |attempt| {
             with_completion_ring!(place, attempt.working, R => {
                 let k = place.completion::<R>(attempt.working)?;
                 let of_good_curve = |h: &[_]| self.unit_root_near(&k, h, attempt.target);

@@ -21,8 +21,6 @@ pub struct Affinoid {
     /// What their multiples can reach beyond the smooth points, and whether that may take in a hidden component.
     pub group: Option<ComponentGroup>,
     pub may_enter: bool,
-    /// Whether the curve or an x is inexact. Then nothing is known of the points.
-    pub is_inexact: bool,
 }
 
 impl Affinoid {

@@ -48,7 +48,7 @@ impl<'a, C: LocalCurve> Covering<'a, C> {
         }
         let (outer, inner) = match all_exact(&curve.equation().f) && forms.iter().all(|(_, form)| all_exact(form)) {
             true => affinoids(curve, &forms, may_cut)?,
-            false => (Affinoid { may_enter: true, is_inexact: true, ..Affinoid::default() }, Vec::new()),
+            false => (Affinoid { may_enter: true, ..Affinoid::default() }, Vec::new()),
         };
         let on_model = |(model, affinoid): (Arc<C>, Affinoid)| {
             sized(&*model, affinoid, model.estimate(digits, None)?).map(|estimate| (model, estimate))

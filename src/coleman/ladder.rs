@@ -82,7 +82,8 @@ impl<K: LocalField> Ladder<K> {
             Rest::Continued(ladder, _) => k.import_all(&ask(&**ladder)?),
         };
         let integral = |(j, (r, climbed)): (usize, (&Poly<K>, &Element<K>))| {
-            self.total(k, &k.coefficient(start, j), climbed, &|rounding| Ok(rounding.polynomial_bound(k, r)))
+            let bound = |rounding: &Rounding<K>| Ok(rounding.polynomial_bound(k, r) - k.valuation_of_two());
+            self.total(k, &k.coefficient(start, j), climbed, &bound)
         };
         forms.iter().zip(&k.plus(rest, rungs)).enumerate().map(integral).collect()
     }

@@ -26,7 +26,8 @@ impl<K: LocalField> NarrowLadder<K> {
             (k.import_all(&given.f), Arc::new(Base::on(&k, imported(&k, &given.base), given.is_separable)?));
         let denominators: Vec<_> = given.denominators.iter().map(|a| k.import_all(a)).collect();
         let rule = ChordRule::on_base(EvenModel::new(&k, &f), &base.piece, Tolerance::above(&k, given.digits));
-        let method = TinyMethod::new(&rule.model, &base, &denominators.iter().collect::<Vec<_>>(), given.digits)?;
+        let method =
+            TinyMethod::new(&rule.model, &base, &denominators.iter().collect::<Vec<_>>(), given.digits, false)?;
         // T stands for T₁, with no chord before it.
         let (piece, mut roundings) = (imported(&k, &given.piece), Vec::new());
         let end = rule.tolerance.apply(&rule.model, piece, &mut roundings)?;

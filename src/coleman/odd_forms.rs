@@ -19,7 +19,7 @@ use crate::coleman::setup::LadderSetup;
 use crate::coleman::{CurveAtPlace, LocalCurve};
 use crate::curve::Divisor;
 use crate::fields::{DoubleCover, LocalField, Number, Qp, centres};
-use crate::fields::{Exported, InputPrecision, Numbers, redraw_within};
+use crate::fields::{Exported, InputPrecision, Numbers, redraw};
 use crate::runtime::Step;
 
 /// Four times each integral.
@@ -76,7 +76,7 @@ impl OddForms for CurveAtPrime {
         log_p: &Number,
         digits: i64,
     ) -> Step<OddIntegrals<Qp>> {
-        let (k, g, exact) = (&space.k, self.model.genus(), InputPrecision::of([].iter()));
+        let (k, g, exact) = (&space.k, self.model.genus(), InputPrecision::EXACT);
         let numbers = divisor.numbers().chain(poles.iter().flat_map(|form| form.numerator)).chain([log_p]);
         if self.input_precision(numbers).is_exact() || !self.model.is_good_and_odd() {
             return in_balls(self, space, divisor, poles, log_p, digits);
@@ -110,7 +110,7 @@ fn by_ladders<C: LocalCurve>(
     let (covering, mut avoid) =
         (Covering::new(curve, divisors, (digits, None), is_apart)?, Divisor::abscissas(divisors));
     avoid.extend(poles.iter().map(|form| form.pole.component.abscissas().into()));
-    Ok(redraw_within(digits, covering.guard() + if poles.is_empty() { 0 } else { 4 }, input, |attempt| {
+    Ok(redraw(digits, covering.guard() + if poles.is_empty() { 0 } else { 4 }, input, |attempt| {
         let attempt = attempt.deeper(covering.loss(0));
         let space = curve.workspace_on_chart(covering.working(attempt), chart)?;
         let (k, patches) = (&space.k, covering.patches(attempt, space.clone(), &avoid)?);

@@ -47,18 +47,18 @@ impl<'a, K: LocalField> LadderSetup<'a, K> {
         let rule = ChordRule {
             patience: estimate.patience(*attempt),
             detour: self.detour.as_ref().map(|base| &base.piece),
-            ..ChordRule::on_base(self.space.model(), &base.piece, Tolerance::above(k, attempt.target))
+            ..ChordRule::on_base(self.space.model(), &base.piece, Tolerance::of(k, *attempt))
         };
         let ladder = |group: (Integer, Vec<usize>)| {
             let (own, order) = (&divisor[group.1[0]].piece, self.likely_order(divisor, &group.1)?);
             let start = rule.start(divisor, group, &mut Random::new(0))?;
             let (multiplier, digits) = (estimate.multiplier.clone(), attempt.target + estimate.anomaly);
-            let mut ascent = Ascent { rule: &rule, base, multiplier, digits, is_frugal: estimate.affinoid.is_inexact };
+            let mut ascent = Ascent { rule: &rule, base, multiplier, digits, is_frugal: attempt.is_frugal };
             if estimate.narrows(*attempt) {
                 return ascent.to_identity_component(start, order, denominators, (self.curve, attempt.working));
             }
             ascent.multiplier *= order;
-            let method = TinyMethod::new(&rule.model, base, denominators, digits)?;
+            let method = TinyMethod::new(&rule.model, base, denominators, digits, attempt.is_frugal)?;
             ascent.to_base(
                 start,
                 method,

@@ -118,14 +118,15 @@ impl<N: GlobalElement> Component<N> {
         self.numbers().find_map(N::prime)
     }
 
-    /// Whether the two are provably the same. Above an exact x, a few digits of y decide that.
+    /// Whether the two are provably the same. Above an exact x, the two y are equal or opposite at each place, so it is
+    /// enough that their sum vanishes at none.
     pub fn is_same(&self, other: &Component<N>) -> bool {
         let (u, other_u) = (self.piece().map(|piece| &piece.u), other.piece().map(|piece| &piece.u));
         if u != other_u || u.is_some_and(|u| !all_exact(u)) {
             return false;
         }
         match (self.ordinates(), other.ordinates()) {
-            ([y], [z]) => N::FIELD.sub(y, z).may_be_zero() && !N::FIELD.add(y, z).may_be_zero(),
+            ([y], [z]) => N::FIELD.sub(y, z).may_be_zero() && !N::FIELD.add(y, z).may_vanish(),
             (v, w) => v == w && all_exact(v),
         }
     }

@@ -26,7 +26,7 @@ impl<N: GlobalElement> Equation<N> {
         if genus(&f) > MAX_GENUS {
             refuse!(Limit, "the genus is {}, past the limit of {MAX_GENUS}", genus(&f));
         }
-        if f[degree].may_be_zero() {
+        if f[degree].may_vanish() {
             refuse!(Precision, "the leading coefficient {} may be zero; drop it, or give it more digits", f[degree]);
         }
         if all_exact(&f) && !N::FIELD.coprime(&f, &N::FIELD.derivative(&f))? {

@@ -6,7 +6,7 @@ use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
 use crate::coleman::chords::{LocalTerm, start_terms};
 use crate::coleman::{Covering, CutDivisor, LocalCurve, Passage, Patch, holomorphic_excess, require_partition};
 use crate::curve::Divisor;
-use crate::fields::{Exported, InputPrecision, LocalField, Number, Product, redraw_within};
+use crate::fields::{Exported, InputPrecision, LocalField, Number, Product, redraw};
 use crate::runtime::{Result, Step, threads};
 use rug::Integer;
 
@@ -27,7 +27,7 @@ pub fn covered_pairings<C: LocalCurve>(
 ) -> Result<Vec<Exported<C::Field>>> {
     let (curve, avoid) = (covering.curve, Divisor::abscissas(divisors));
     let loss = pairs.iter().map(|&(i, j)| covering.loss(i) + covering.loss(j)).fold(0, i64::max);
-    redraw_within(choices.digits, covering.guard(), input, |attempt| {
+    redraw(choices.digits, covering.guard(), input, |attempt| {
         let attempt = attempt.deeper(loss);
         let space = curve.fixed_workspace(covering.working(attempt), &avoid)?;
         let (k, patches) = (&space.k, covering.patches(attempt, space.clone(), &avoid)?);

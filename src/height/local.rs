@@ -15,7 +15,8 @@ use crate::coleman::setup::LadderSetup;
 use crate::coleman::{Covering, CurveAtPlace, LocalCurve};
 use crate::coleman::{CurveAtPrime, with_setup};
 use crate::curve::Divisor;
-use crate::fields::{Coordinates, redraw_within, with_completion_ring};
+use crate::fields::GoodFor;
+use crate::fields::{Coordinates, redraw, with_completion_ring};
 use crate::fields::{Digits, InputElement, InputPrecision, LocalField, Padic, refine};
 use crate::kernel::Matrix;
 use crate::runtime::{Result, Step, threads};
@@ -30,13 +31,11 @@ pub fn local_height(curve: &CurveAtPrime, divisors: &[Divisor], choices: &Choice
     if input.is_exact() || !curve.model.is_good_and_odd() {
         return Ok(by_ladder(curve, divisors, &[(0, 1)], choices, input)?.swap_remove(0));
     }
-    let Bounded { exact, digits } = refine(choices.digits, 8, choices.prepare(curve, divisors, [])?, |attempt| {
+    let GoodFor(exact, digits) = refine(choices.digits, 8, choices.prepare(curve, divisors, [])?, |attempt| {
         let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(divisors))?;
         let approximation = ExactApproximation::new(curve, &space, divisors)?;
-        Ok(Bounded {
-            digits: height_error(curve, &approximation, choices)?.min(choices.digits),
-            exact: approximation.divisors,
-        })
+        let digits = height_error(curve, &approximation, choices)?.min(choices.digits);
+        Ok(GoodFor(approximation.divisors, digits))
     })?;
     Ok(traced_pairings(curve.centre()?, &exact, &[(0, 1)], &choices.centre(digits.max(1)))?[0].truncated(digits))
 }
@@ -54,7 +53,7 @@ pub fn pairings_at(
         return covered_pairings(&covering, divisors, pairs, choices, input);
     }
     let (avoid, estimate) = (Divisor::abscissas(divisors), covering.outer);
-    redraw_within(choices.digits, estimate.guard, input, |attempt| {
+    redraw(choices.digits, estimate.guard, input, |attempt| {
         let digits = estimate.working(attempt);
         with_completion_ring!(curve.0.place, digits, R => {
             let setup = LadderSetup::new(curve, &estimate, attempt, curve.workspace_avoiding::<R>(digits, &avoid)?.into())?;
@@ -62,18 +61,6 @@ pub fn pairings_at(
             Ok(k.export_all(&pairings(&setup, divisors, pairs, subspace, &k.embed(&choices.log_p)?)?, choices.digits))
         })
     })
-}
-
-/// Exact divisors, and the digits to which their height is the one asked for.
-pub struct Bounded {
-    pub exact: Vec<Divisor>,
-    pub digits: i64,
-}
-
-impl Digits for Bounded {
-    fn precisions(&self) -> Vec<i64> {
-        vec![self.digits]
-    }
 }
 
 /// The heights of the given pairs of aligned divisors, to the digits asked for. The divisors are exact, but for a y
@@ -101,7 +88,7 @@ fn by_ladder(
         return covered_pairings(&covering, divisors, pairs, choices, input);
     }
     let (avoid, estimate) = (Divisor::abscissas(divisors), covering.outer);
-    redraw_within(choices.digits, estimate.guard, input, |attempt| {
+    redraw(choices.digits, estimate.guard, input, |attempt| {
         with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (k, subspace) = (&setup.space.k, |digits| curve.subspace_on(&setup.space, &choices.subspace, digits));
             let integrals = pairings(&setup, divisors, pairs, subspace, &k.embed(&choices.log_p)?)?;

@@ -7,7 +7,7 @@ use super::local::{height, subspace_digits};
 use crate::algebra::{Field, Polynomials};
 use crate::coleman::{Covering, CurveAtPrime, with_setup};
 use crate::curve::Divisor;
-use crate::fields::{LocalField, Padic, redraw_within};
+use crate::fields::{LocalField, Padic, redraw};
 use crate::runtime::Result;
 
 /// The g integrals of the user's ω_j. With `has_height`, the g entries of η follow, and then h(D, D) for d/dx.
@@ -15,7 +15,7 @@ pub fn one_ladder(curve: &CurveAtPrime, divisor: &Divisor, choices: &Choices, ha
     let (divisors, pairs) = (std::slice::from_ref(divisor), Vec::from_iter(has_height.then_some((0, 0))));
     let (avoid, input) = (Divisor::abscissas(divisors), choices.extent(curve, divisors, []));
     let estimate = Covering::new(curve, divisors, (choices.digits, Some(&choices.subspace)), false)?.outer;
-    redraw_within(choices.digits, estimate.guard, input, |attempt| {
+    redraw(choices.digits, estimate.guard, input, |attempt| {
         with_setup!(curve, &estimate, attempt, &avoid, setup => {
             let (space, k, moved) = (&setup.space, &setup.space.k, [setup.moved(divisor)?]);
             let (climbed, quarter) = ([Climbed::new(&setup, &moved[0], &moved, &pairs, 0)?], k.inverse(&k.integer(4))?);

@@ -10,13 +10,11 @@ use super::symbol_bounds::{Bounds, Invariants};
 use crate::algebra::Polynomials;
 use crate::coleman::chords::{ChordRule, EvenModel, LocalTerm, ModelMap, Tolerance, groups, start_terms};
 use crate::curve::{Change, Divisor, Equation, IntegralModel, Piece};
+use crate::fields::until_exact;
 use crate::fields::{GlobalField, LocalField, Number, Numbers, Qp, with_completion_ring};
 use crate::kernel::with_ring;
-use crate::runtime::{Error, Random, Step, Stop};
+use crate::runtime::{Random, Step, Stop};
 use rug::Rational;
-
-/// The digits double with each, and the memory cap ends that first.
-const ATTEMPTS: u64 = 24;
 
 /// The symbol of each pair, and whether any of them rests on the bound on its denominator.
 pub struct Symbols {
@@ -95,10 +93,10 @@ impl<'a> LocalModel<'a> {
         let chart = charts.find(keeps_all).ok_or_else(|| Stop::fault("the models have run out"))?;
         let (change, h) = (self.change.then(&chart), self.h.as_ref().map(|h| chart.form(&Numbers, h, g + 1)));
         let ((e, degree), model) = (site.degrees(), (&change, h.as_deref()));
-        let mut digits = symbol_digits(base, site.degrees(), g, bounds.discriminant_valuation);
-        for seed in 0..ATTEMPTS {
+        until_exact(symbol_digits(base, site.degrees(), g, bounds.discriminant_valuation), |attempt| {
+            let (digits, seed) = (attempt.working, attempt.index);
             afford_symbol(base, digits / e, e as usize * degree, g)?;
-            let outcome = match site {
+            match site {
                 Site::Rational(_) => {
                     with_ring!(few base, digits, R => self.attempt(&Qp::<R>::new(base, digits), model, divisors, pairs, seed))
                 }
@@ -106,14 +104,8 @@ impl<'a> LocalModel<'a> {
                     self.attempt(&places[*index].completion::<R>(digits)?, model, divisors, pairs, seed)
                 }),
                 Site::Block(block) => self.attempt(&block.completion(digits)?, model, divisors, pairs, seed),
-            };
-            match outcome {
-                Err(Stop::TooFewDigits) => digits *= 2,
-                Err(Stop::UnluckyDraw) => {}
-                outcome => return outcome,
             }
-        }
-        Err(Error::Internal(format!("the symbol at {base} did not reach its precision")).into())
+        })
     }
 
     fn attempt<K: LocalField<Input = Number>>(

@@ -1,6 +1,7 @@
 //! Small functions of integers.
 
 use rug::Integer;
+use rug::Rational;
 use rug::ops::RemRounding;
 
 /// The floor of log_p n, and 0 for n < 1: the largest valuation of any of 1, …, n.
@@ -74,4 +75,13 @@ pub fn power_by<T: Clone>(a: &T, n: &Integer, mul: impl Fn(&T, &T) -> T) -> Opti
         let square = mul(&power, &power);
         if size.get_bit(bit) { mul(&square, a) } else { square }
     }))
+}
+
+/// The rational root of that order which has the sign of r.
+pub fn exact_root(r: &Rational, order: u32) -> Option<Rational> {
+    if *r < 0 && order.is_multiple_of(2) {
+        return None;
+    }
+    let root = |n: &Integer| Some(n.clone().root_rem(Integer::new(), order)).filter(|(_, rest)| rest.is_zero());
+    Some((root(r.numer())?.0, root(r.denom())?.0).into())
 }

@@ -15,8 +15,8 @@ pub use big::Big;
 pub use coprime::{CoprimeBase, TRIAL_BOUND};
 pub use cost::{TransferShape, has_transforms, product_cost};
 pub use integers::{
-    floor_log, inverse_mod, is_prime, nearest_to_zero, nearest_word, power_by, power_mod, product_mod, remainder,
-    split_small, valuation,
+    exact_root, floor_log, inverse_mod, is_prime, nearest_to_zero, nearest_word, power_by, power_mod, product_mod,
+    remainder, split_small, valuation,
 };
 pub use montgomery::Montgomery;
 pub use ring::{Ring, digits_in_words};

@@ -1,9 +1,10 @@
 //! Rational points, the classes that they and other divisors give, and maps of curves that carry both.
 
-use super::rational::{exact_root, rational_roots};
+use super::rational::rational_roots;
 use crate::algebra::{Euclid, Field, Polynomials, Quotients, reversed};
 use crate::curve::{Change, Component, Divisor, Equation, Piece, Term};
 use crate::fields::{Number, Numbers, primitive_part};
+use crate::kernel::exact_root;
 use crate::runtime::{Result, Step};
 use rug::ops::Pow;
 use rug::{Integer, Rational};

@@ -1,10 +1,11 @@
 //! The involutions over Q other than the hyperelliptic one, each with its two quotients.
 
 use super::cover::{Abscissa, Cover, binary_form};
-use super::rational::{exact_root, rational_roots};
+use super::rational::rational_roots;
 use crate::algebra::{Field, LinearAlgebra, Polynomials};
 use crate::curve::Equation;
 use crate::fields::{Number, Numbers, cleared, primitive_part};
+use crate::kernel::exact_root;
 use crate::runtime::{Result, Step, watch};
 use rug::{Integer, Rational};
 

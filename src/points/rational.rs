@@ -7,15 +7,6 @@ use crate::runtime::{Result, Step, refuse, watch};
 use rug::ops::RemRounding;
 use rug::{Integer, Rational};
 
-/// The rational root of that order which has the sign of r.
-pub fn exact_root(r: &Rational, order: u32) -> Option<Rational> {
-    if *r < 0 && order.is_multiple_of(2) {
-        return None;
-    }
-    let root = |n: &Integer| Some(n.clone().root_rem(Integer::new(), order)).filter(|(_, rest)| rest.is_zero());
-    Some((root(r.numer())?.0, root(r.denom())?.0).into())
-}
-
 /// The fraction with this residue whose two terms are below √(modulus/2), if there is one. Otherwise any fraction.
 pub fn reconstructed(residue: &Integer, modulus: &Integer) -> Rational {
     let bound = Integer::from(modulus >> 1).sqrt();

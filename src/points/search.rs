@@ -1,11 +1,11 @@
 //! Searches for rational points, and for pairs of conjugate ones, on a model over Z. No proof rests on them.
 
 use super::cover::{Abscissa, OddClass, RationalPoint, binary_form};
-use super::rational::exact_root;
 use crate::algebra::{Field, Polynomials, Quotients};
 use crate::curve::{Component, Equation, Piece};
 use crate::fields::{Number, Numbers};
 use crate::kernel::Matrix;
+use crate::kernel::exact_root;
 use crate::runtime::{Result, Step, threads, watch};
 use rug::{Integer, Rational};
 

@@ -21,31 +21,29 @@ pub struct Source<'a> {
 const MAX_NOTES: usize = 8;
 
 /// LaTeX's commands for layout, which mean nothing here.
-const LAYOUT: &[&str] = &[
-    "left",
-    "right",
-    "big",
-    "Big",
-    "bigl",
-    "bigr",
-    "Bigl",
-    "Bigr",
-    "bigg",
-    "Bigg",
-    "quad",
-    "qquad",
-    "displaystyle",
-    "textstyle",
-    "mathrm",
-    "mathit",
-    "mathbf",
-    "mathcal",
-    "mathbb",
-    "text",
-    "operatorname",
-    "nonumber",
-    "notag",
-    "phantom",
+const LAYOUT: &str = "left right middle big Big bigl bigr Bigl Bigr bigg Bigg biggl biggr Biggl Biggr quad qquad enspace \
+    thinspace allowbreak displaystyle textstyle scriptstyle mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak \
+    boldsymbol Bold bm rm bf it text textrm textit textbf mbox operatorname nonumber notag phantom";
+
+/// These name the generator of a field, as on LMFDB's pages, or a coordinate. They are read as their names.
+const GREEK: &[(char, &str)] = &[
+    ('α', "alpha"),
+    ('β', "beta"),
+    ('γ', "gamma"),
+    ('δ', "delta"),
+    ('ζ', "zeta"),
+    ('η', "eta"),
+    ('θ', "theta"),
+    ('λ', "lambda"),
+    ('μ', "mu"),
+    ('ν', "nu"),
+    ('ξ', "xi"),
+    ('ρ', "rho"),
+    ('τ', "tau"),
+    ('φ', "phi"),
+    ('ϕ', "phi"),
+    ('ψ', "psi"),
+    ('ω', "omega"),
 ];
 
 fn stands_for_itself(byte: u8) -> bool {
@@ -108,6 +106,13 @@ impl<'a> Source<'a> {
                 '$' if rest.starts_with("$.2") => source.push("y", at, 3),
                 '$' => source.push(" ", at, 1),
                 '∞' => source.push("inf ", at, c.len_utf8()),
+                '₊' | '₋' => source.push(if c == '₊' { "_+" } else { "_-" }, at, c.len_utf8()),
+                '√' => source.push(" sqrt ", at, c.len_utf8()),
+                _ if GREEK.iter().any(|(letter, _)| *letter == c) => source.push_name(
+                    GREEK.iter().find(|(letter, _)| *letter == c).map_or("", |pair| pair.1),
+                    at,
+                    c.len_utf8(),
+                ),
                 '\u{feff}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2062}' => c.len_utf8(),
                 _ if !c.is_ascii() && superscript(c).is_some() => {
                     let exponent: String = rest.chars().map_while(superscript).collect();
@@ -136,6 +141,12 @@ impl<'a> Source<'a> {
         length
     }
 
+    /// A name that does not run into its neighbours. A subscript after it belongs to it.
+    fn push_name(&mut self, name: &str, offset: usize, length: usize) -> usize {
+        let has_subscript = self.original[offset + length..].starts_with(|c| matches!(c, '_' | '₀'..='₉'));
+        self.push(&format!(" {name}{}", if has_subscript { "" } else { " " }), offset, length)
+    }
+
     fn backslash(&mut self, rest: &str, at: usize) -> Result<usize> {
         let word = &rest[1..][..rest[1..].find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len() - 1)];
         let replacement = match word {
@@ -144,18 +155,34 @@ impl<'a> Source<'a> {
             "" if rest[1..].starts_with([',', ';', ':', '!', ' ', '\\', '(', ')', '[', ']']) => {
                 return Ok(self.push(" ", at, 2));
             }
-            "cdot" | "times" | "ast" => "*",
+            "" if rest[1..].starts_with(['{', '}']) => {
+                return Ok(self.push(if rest[1..].starts_with('{') { "[" } else { "]" }, at, 2));
+            }
+            "left" | "right" if rest[1 + word.len()..].starts_with('.') => {
+                return Ok(self.push(" ", at, word.len() + 2));
+            }
+            "cdot" | "cdotp" | "times" | "ast" => "*",
+            "div" | "slash" => "/",
+            "lbrack" | "lbrace" | "langle" => "[",
+            "rbrack" | "rbrace" | "rangle" => "]",
+            "lparen" => "(",
+            "rparen" => ")",
+            "coloneqq" => ":=",
+            "sqrt" => " sqrt ",
+            _ if GREEK.iter().any(|(_, name)| *name == word.trim_start_matches("var")) => {
+                return Ok(self.push_name(word.trim_start_matches("var"), at, 1 + word.len()));
+            }
             "infty" => "inf ",
             "colon" => ":",
             "O" => " O",
             "Q" => " Q",
             "Z" => " Z",
             "F" => " F",
-            "frac" | "dfrac" | "tfrac" => " frac ",
-            "begin" | "end" | "label" | "tag" => {
+            "frac" | "dfrac" | "tfrac" | "cfrac" => " frac ",
+            "begin" | "end" | "label" | "tag" | "hspace" => {
                 return Ok(self.push(" ", at, rest.find('}').map_or(rest.len(), |end| end + 1)));
             }
-            _ if LAYOUT.contains(&word) => {
+            _ if LAYOUT.split_whitespace().any(|command| command == word) => {
                 // A font around one name, as in \mathcal{O}(11^5), gives way to the name.
                 let inner = rest[1 + word.len()..]
                     .strip_prefix('{')
@@ -228,6 +255,12 @@ impl<'a> Source<'a> {
             .enumerate()
             .filter(|(_, byte)| byte.eq_ignore_ascii_case(&first))
             .find_map(|(start, _)| matches_at(start))
+    }
+
+    /// The first universe of a sequence of Magma's, with the bar after it.
+    pub fn universe(&self) -> Option<Range<usize>> {
+        let bar = self.text.find('|')?;
+        Some(self.text[..bar].rfind('[')? + 1..bar + 1)
     }
 
     /// Drops a leading name that is being defined, as in `%3 =`, `C :`, `D_1 :=` or `f(x) =`.

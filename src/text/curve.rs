@@ -4,7 +4,9 @@ use super::Reading;
 use super::base::{BaseRing, StatedPrecision};
 use super::clean::Source;
 use super::evaluate::{Evaluator, Polynomial};
+use super::prose::Setting;
 use super::prose::{self, CONSTRUCTORS};
+use super::syntax::coefficient_list;
 use super::syntax::{Brackets, Kind, Node, parse};
 use crate::algebra::{Field, Polynomials};
 use crate::curve::Equation;
@@ -39,18 +41,22 @@ const ELLINIT_LENGTH: usize = 16;
 /// The text may name its own field, which must then be the given one, if any is given.
 pub fn curve(text: &str, given: Option<&Arc<NumberField>>) -> Result<Reading<(Equation, Variables, BaseRing)>> {
     let mut source = Source::new(text, "the curve")?;
-    let field = super::field::take_from(&mut source)?.or(given.cloned());
+    let own = super::field::take_from(&mut source)?;
+    let Setting { mut base, field, is_simplified, .. } = prose::strip(&mut source, own)?;
+    let field = field.or(given.cloned());
     if given.is_some_and(|given| field.as_ref() != Some(given)) {
-        refuse!(Invalid, "the curve is over another field than the option field gives; use one field");
+        refuse!(
+            Invalid,
+            "the curve is over another field than the option field gives, or names its generator otherwise; use one field"
+        );
     }
-    let mut base = prose::strip(&mut source)?;
     let tree = parse(&source)?;
     let mut reader = Reader {
         evaluator: Evaluator::new(&source, None).over(field.as_ref()),
         names: Variables { x: "x".into(), y: "y".into(), field },
     };
     reader.evaluator.moduli = Some(Vec::new());
-    let (f, h) = reader.model(&tree)?;
+    let (mut f, mut h) = reader.model(&tree)?;
     if let Some(field) = &reader.names.field {
         if matches!(base, BaseRing::PrimeField(_)) {
             refuse!(
@@ -66,6 +72,11 @@ pub fn curve(text: &str, given: Option<&Arc<NumberField>>) -> Result<Reading<(Eq
         }
     }
     reader.evaluator.charge(h.iter(), h.iter())?;
+    if is_simplified && !h.iter().all(|c| Numbers.is_zero(c)) {
+        source.note("the simplified model is read as y^2 = h^2 + 4*f, so its y is 2*y + h on the curve inside".into());
+        f = Numbers.poly_add(&Numbers.scaled(&f, &4.into()), &Numbers.poly_mul(&h, &h));
+        h.clear();
+    }
     for modulus in reader.evaluator.moduli.take().unwrap_or_default() {
         match modulus.to_u64().filter(|&p| p < MAX_PRIME && is_prime(&modulus)).map(BaseRing::PrimeField) {
             Some(field) if base == BaseRing::Rationals || base == field => base = field,
@@ -208,16 +219,11 @@ impl Reader<'_> {
 
     /// A polynomial, or the list of its coefficients.
     fn univariate(&mut self, node: &Node) -> Result<Vec<Number>> {
-        let Some((items, descending)) = coefficient_list(node) else {
-            let polynomial = self.evaluator.polynomial(node)?;
-            return self.in_one_variable(&polynomial);
-        };
-        self.evaluator.check_degree(items.len().saturating_sub(1))?;
-        let mut coefficients = items.iter().map(|item| self.evaluator.constant(item)).collect::<Result<Vec<_>>>()?;
-        if descending {
-            coefficients.reverse();
+        if let Some(coefficients) = self.evaluator.listed(node)? {
+            return Ok(coefficients);
         }
-        Ok(coefficients)
+        let polynomial = self.evaluator.polynomial(node)?;
+        self.in_one_variable(&polynomial)
     }
 
     fn in_one_variable(&mut self, polynomial: &Polynomial) -> Result<Vec<Number>> {
@@ -281,17 +287,4 @@ impl Reader<'_> {
 /// Two coefficients give no curve, so a list of two is [f, h].
 fn is_f_and_h((items, _): (&[Node], bool)) -> bool {
     items.len() == 2
-}
-
-/// The coefficients of a polynomial given as a list, and whether the leading one comes first.
-fn coefficient_list(node: &Node) -> Option<(&[Node], bool)> {
-    match &node.kind {
-        Kind::List(Brackets::Square, items) => Some((items, false)),
-        Kind::Call(name, arguments)
-            if ["R", "Pol", "Polrev", "Polynomial"].contains(&name.as_str()) && arguments.len() == 1 =>
-        {
-            coefficient_list(&arguments[0]).map(|(items, _)| (items, name == "Pol"))
-        }
-        _ => None,
-    }
 }

@@ -2,10 +2,14 @@
 
 use super::clean::Source;
 use super::expression::{AMBIGUOUS_QUOTIENT, Algebra};
+use super::syntax::Brackets;
+use super::syntax::coefficient_list;
 use super::syntax::{Kind, Node, Operator};
 use crate::algebra::Field;
+use crate::algebra::Polynomials;
 use crate::fields::NumberField;
 use crate::fields::{GlobalElement, Number, Numbers};
+use crate::kernel::exact_root;
 use crate::kernel::is_prime;
 use crate::runtime::limits::{MAX_DEGREE, MAX_NUMBER_BITS, MAX_PRIME};
 use crate::runtime::{Error, Result, refuse};
@@ -172,6 +176,17 @@ impl<'a> Evaluator<'a> {
         self.constant(node)?.as_integer().cloned().ok_or_else(|| self.error(node, "expected an integer here"))
     }
 
+    /// The coefficients of a polynomial from its constant term up, if it is given as a list.
+    pub fn listed(&mut self, node: &Node) -> Result<Option<Vec<Number>>> {
+        let Some((items, descending)) = coefficient_list(node) else { return Ok(None) };
+        self.check_degree(items.len().saturating_sub(1))?;
+        let mut coefficients = items.iter().map(|item| self.constant(item)).collect::<Result<Vec<_>>>()?;
+        if descending {
+            coefficients.reverse();
+        }
+        Ok(Some(coefficients))
+    }
+
     /// The left side less the right. Further sides must equal the second.
     pub fn difference(&mut self, sides: &[Node]) -> Result<Polynomial> {
         let (mut left, right) = (self.polynomial(&sides[0])?, self.polynomial(&sides[1])?);
@@ -211,6 +226,14 @@ impl<'a> Evaluator<'a> {
                 &format!("the variable '{}' is not expected here; give it a value", self.variables[index].0),
             ),
         }
+    }
+
+    /// In a quadratic field, the irrational root of a rational in which the generator has a positive coefficient.
+    fn square_root(&self, square: &Number) -> Option<Number> {
+        let field = self.field.as_ref().filter(|_| square.is_exact() && square.field().is_none())?;
+        let [c, b, _] = &field.polynomial[..] else { return None };
+        let ratio = exact_root(&(square.centre().clone() / (b.clone().square() - c.clone() * 4u32)), 2)?;
+        Some(Number::algebraic(field, vec![ratio.clone() * b, ratio * 2u32]))
     }
 
     fn error_term(&mut self, argument: &Node) -> Result<Number> {
@@ -254,8 +277,23 @@ impl Algebra for Evaluator<'_> {
             Kind::Integer(n) => Ok(Polynomial::constant(n.into())),
             Kind::Name(name) => match self.field.as_ref().filter(|_| self.is_generator(name)) {
                 Some(field) => Ok(Polynomial::constant(Number::generator(field))),
+                None if name == "phi" && self.square_root(&5.into()).is_some() => {
+                    let root = self.square_root(&5.into()).unwrap_or_default();
+                    Ok(Polynomial::constant(Numbers.over(&Numbers.add(&root, &1.into()), 2)?))
+                }
                 None => self.variable(name, node),
             },
+            // As K![1, 2] in Magma, and K([1, 2]) in Sage.
+            Kind::List(Brackets::Square, items) if self.field.as_ref().is_some_and(|field| field.degree() == items.len()) => {
+                let coefficients = items.iter().map(|item| self.constant(item)).collect::<Result<Vec<_>>>()?;
+                let generator = self.field.as_ref().map(Number::generator).unwrap_or_default();
+                Ok(Polynomial::constant(Numbers.evaluate(&coefficients, &generator)))
+            }
+            Kind::Call(name, arguments) if name == "sqrt" && self.field.is_some() => {
+                let square = self.constant(&arguments[0])?;
+                let problem = "this is no square root of a rational that generates a quadratic field; write it in the field's variable";
+                self.square_root(&square).map(Polynomial::constant).ok_or_else(|| self.error(node, problem))
+            }
             // GP's Mod(element, T).
             Kind::Call(name, arguments) if name == "Mod" && self.field.is_some() && arguments.len() == 2 => {
                 if !self.polynomial(&arguments[1])?.0.is_empty() {

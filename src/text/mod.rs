@@ -12,6 +12,7 @@ mod generators;
 mod lmfdb;
 mod matrix;
 mod prose;
+mod stack;
 mod syntax;
 
 pub use base::BaseRing;
@@ -21,6 +22,7 @@ pub use field::field;
 pub use form::form;
 pub use generators::{generators, sole_generator};
 pub use matrix::{element, matrix, number};
+pub use stack::with_room;
 
 /// What a text was taken to mean, with a note for each place where something else may have been meant.
 pub struct Reading<T> {

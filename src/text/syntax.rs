@@ -1,6 +1,7 @@
 //! The grammar that all input shares: arithmetic, brackets, lists and equations.
 
 use super::clean::Source;
+use super::stack;
 use crate::runtime::limits::{MAX_NESTING, MAX_NUMBER_BITS};
 use crate::runtime::{Error, Result, refuse};
 use rug::Integer;
@@ -41,6 +42,11 @@ pub enum Kind {
     Equation(Vec<Node>),
 }
 
+pub const INFINITY: &[&str] = &["inf", "Inf", "oo", "infinity", "Infinity", "infty", "O", "P_inf"];
+/// What any spelling of the two points at infinity becomes.
+pub const INFINITY_PLUS: &str = "inf_+";
+pub const INFINITY_MINUS: &str = "inf_-";
+
 /// The names that take arguments. Any other name before a bracket is a factor.
 const FUNCTIONS: &[&str] = &[
     "O",
@@ -54,7 +60,6 @@ const FUNCTIONS: &[&str] = &[
     "Polrev",
     "Polynomial",
     "R",
-    "sqrt",
     "ellinit",
     "EllipticCurve",
     "elliptic_curve",
@@ -120,7 +125,7 @@ impl Parser<'_> {
 
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
-        if self.depth > MAX_NESTING {
+        if self.depth > MAX_NESTING || !stack::allows(self.depth) {
             refuse!(Limit, "{} is nested past the limit of {MAX_NESTING} levels", self.source.subject);
         }
         let result = inner(self);
@@ -256,6 +261,11 @@ impl Parser<'_> {
             name.truncate(1);
             self.at = start + 1;
         }
+        if INFINITY.contains(&name.trim_end_matches('_'))
+            && let Some(sign) = self.sign_of_infinity(name.ends_with('_'))
+        {
+            return Ok(Kind::Name(sign.into()));
+        }
         if name.ends_with('_') && self.eat("{") {
             name.push_str(self.run(|byte| byte != b'}').trim());
             self.eat("}");
@@ -264,14 +274,17 @@ impl Parser<'_> {
             // Magma's coercion, as in R![1, 2] or C![1, 6].
             return Ok(self.nested(Self::atom)?.kind);
         }
-        if name == "frac" {
+        if name == "frac" || name == "sqrt" {
             let mut argument = || match self.peek() {
-                Some(digit @ b'0'..=b'9') => {
+                Some(digit @ b'0'..=b'9') if name == "frac" => {
                     self.at += 1;
                     Ok(Node { position: self.at - 1, kind: Kind::Integer((digit - b'0').into()) })
                 }
                 _ => self.nested(Self::atom),
             };
+            if name == "sqrt" {
+                return Ok(Kind::Call("sqrt".into(), vec![argument()?]));
+            }
             return Ok(Kind::Product(vec![(Operator::Times, argument()?), (Operator::Over, argument()?)]));
         }
         if FUNCTIONS.contains(&name.as_str()) && self.eat("(") {
@@ -279,6 +292,20 @@ impl Parser<'_> {
             return if self.eat(")") { Ok(Kind::Call(name, arguments)) } else { Err(self.unexpected("')'")) };
         }
         Ok(Kind::Name(name))
+    }
+
+    /// The sign below or above the name of infinity, as in inf_+ or inf^{-}.
+    fn sign_of_infinity(&mut self, is_lowered: bool) -> Option<&'static str> {
+        let start = self.at;
+        if is_lowered || self.eat("_") || self.eat("^") {
+            let closing = [("{", "}"), ("(", ")")].into_iter().find(|(opening, _)| self.eat(opening));
+            let sign = [("+", INFINITY_PLUS), ("-", INFINITY_MINUS)].into_iter().find(|(sign, _)| self.eat(sign));
+            if sign.is_some() && closing.is_none_or(|(_, closing)| self.eat(closing)) {
+                return sign.map(|(_, name)| name);
+            }
+        }
+        self.at = start;
+        None
     }
 
     fn brackets(&mut self) -> Result<Kind> {
@@ -307,5 +334,18 @@ impl Parser<'_> {
         } else {
             Kind::List(brackets, items)
         })
+    }
+}
+
+/// The coefficients of a polynomial given as a list, and whether the leading one comes first.
+pub fn coefficient_list(node: &Node) -> Option<(&[Node], bool)> {
+    match &node.kind {
+        Kind::List(Brackets::Square, items) => Some((items, false)),
+        Kind::Call(name, arguments)
+            if ["R", "Pol", "Polrev", "Polynomial"].contains(&name.as_str()) && arguments.len() == 1 =>
+        {
+            coefficient_list(&arguments[0]).map(|(items, _)| (items, name == "Pol"))
+        }
+        _ => None,
     }
 }

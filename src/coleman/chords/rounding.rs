@@ -6,6 +6,7 @@
 use super::{BallPiece, EvenModel};
 use crate::algebra::{Element, Poly, Polynomials, Quotients};
 use crate::curve::Piece;
+use crate::fields::Attempt;
 use crate::fields::{HasPrecision, Hensel, LocalField, least_precision};
 use crate::runtime::{Step, Stop};
 
@@ -51,6 +52,11 @@ impl Tolerance {
     /// For a result of so many digits. A third of the others may be lost at a time.
     pub fn above(k: &impl LocalField, digits: i64) -> Self {
         Tolerance { slack: (k.digits() - digits) / 3 }
+    }
+
+    /// Inexact input has no digit to spare, so its pieces are rounded as soon as they lose one.
+    pub fn of(k: &impl LocalField, attempt: Attempt) -> Self {
+        if attempt.is_frugal { Tolerance { slack: 0 } } else { Tolerance::above(k, attempt.target) }
     }
 
     /// The piece, rounded if it is due and can be.

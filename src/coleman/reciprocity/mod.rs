@@ -80,7 +80,7 @@ pub fn compute(crystal: &Crystal, task: Task, digits: i64) -> Result<Worked<Padi
         crystal.require_ordinary(1)?;
     }
     let anomaly = if matches!(task, Task::Frobenius) { 0 } else { crystal.anomaly()? };
-    refine(digits, size.guard(), InputPrecision::of([].iter()), |attempt| {
+    refine(digits, size.guard(), InputPrecision::EXACT, |attempt| {
         let (target, working) = size.digits(attempt, anomaly)?;
         if (1..=4).contains(&fixed_width(&p.into(), working)) {
             let k = Qp::<Montgomery<4>>::new(&p.into(), working);
@@ -130,7 +130,7 @@ pub fn height_by_base_change(crystal: &Crystal, task: Task, digits: i64) -> Resu
     ReciprocitySize::new(p, least.len() - 1, crystal.model.genus(), digits)?;
     let field = number_field("a", &least.into_iter().map(Number::from).collect::<Vec<_>>())?;
     let extended = ExtensionCrystal::new(crystal.equation.clone(), Place::all_above(&field.into(), p)?.swap_remove(0))?;
-    let height = compute_at(&extended, task, digits, InputPrecision::of([].iter()))?.rows.swap_remove(0).swap_remove(0);
+    let height = compute_at(&extended, task, digits, InputPrecision::EXACT)?.rows.swap_remove(0).swap_remove(0);
     if height.coordinates[1..].iter().any(|c| !c.unit_integer().is_zero()) {
         refuse!(Internal, "a height over Q_p has left it under base change");
     }

@@ -7,6 +7,9 @@ use crate::fields::{BurstSizes, LocalField};
 use crate::kernel::{FIXED_WORDS, floor_log, product_cost};
 use crate::runtime::Step;
 
+/// Each factor p that brings T nearer costs a digit of inexact input, so that takes only one for so many digits.
+const DIGITS_PER_FACTOR: i64 = 100;
+
 #[derive(Clone, Copy)]
 pub struct TinyMethod {
     /// The closeness to R at which further rungs cost more than the terms of the tiny integral that they save.
@@ -27,6 +30,7 @@ impl TinyMethod {
         base: &Base<K>,
         denominators: &[&Poly<K>],
         digits: i64,
+        is_frugal: bool,
     ) -> Step<Self> {
         let (k, mut loss, mut paths) = (model.k, base.branch_loss(), Vec::new());
         for a in denominators {
@@ -36,7 +40,10 @@ impl TinyMethod {
             paths = path::sizes(model, base, denominators)?;
         }
         let (p, e) = (k.prime(), k.ramification_index());
-        let method = Self::cheapest(p, model.genus(), digits / e, &paths);
+        let mut method = Self::cheapest(p, model.genus(), digits / e, &paths);
+        if is_frugal {
+            method.closeness = method.closeness.min(1 + digits / e / DIGITS_PER_FACTOR);
+        }
         // From a closeness above e/(p − 1), each factor p of the multiplier adds e.
         Ok(TinyMethod { closeness: 2 * loss + e * (method.closeness - 1) + 1 + e / (p as i64 - 1), loss, ..method })
     }

@@ -78,7 +78,7 @@ mod tests {
         let f = k.poly_add(&k.poly_mul(&v, &v), &k.poly_mul(&u, &draw(g + 3)));
         k.valuation(&k.norm(&k.derivative(&u), &u).ok()?).ok().filter(|&discriminant| discriminant == 0)?;
         let (model, base) = (EvenModel::new(&k, &f), Base::on(&k, Piece { u, v }, true).ok()?);
-        let loss = TinyMethod::new(&model, &base, &[&poles], 1).ok().filter(|method| method.loss < 5)?.loss;
+        let loss = TinyMethod::new(&model, &base, &[&poles], 1, false).ok().filter(|method| method.loss < 5)?.loss;
         let closeness = 2 * loss + 1 + seed as i64 % 4;
         let u = k.poly_add(&base.piece.u, &k.scaled(&draw(g), &k.shift(&k.inverse(&k.integer(16)).ok()?, closeness)));
         let end = Piece { v: k.sharpen_sqrt(&f, &u, &k.add_error_to_all(&base.piece.v, closeness - loss)).ok()?, u };

@@ -38,7 +38,10 @@ pub trait GlobalElement:
     fn prime(&self) -> Option<u64>;
     /// The valuation of its error.
     fn precision(&self) -> i64;
+    /// Whether zero is among the numbers that it stands for: at all the places above its prime at once.
     fn may_be_zero(&self) -> bool;
+    /// Whether one of those numbers is zero at some place. Only if not is it proved nonzero in each completion.
+    fn may_vanish(&self) -> bool;
     /// Whether it is exactly 1.
     fn is_one(&self) -> bool;
 

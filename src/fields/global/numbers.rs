@@ -176,6 +176,21 @@ impl GlobalElement for Number {
         self.error.map_or(INFINITE, |(_, precision)| precision)
     }
 
+    /// The error has a valuation of at least that of p^n at each place. The centre has a smaller one at all of them if every
+    /// slope of the Newton polygon of its characteristic polynomial is below n.
+    fn may_vanish(&self) -> bool {
+        let (Some(field), Some((p, precision)), false) = (self.field(), self.error, self.may_be_zero()) else {
+            return self.may_be_zero();
+        };
+        let (k, modulus) = (Numbers, Vec::from_iter(field.polynomial.iter().map(Number::from)));
+        let centre = Vec::from_iter(self.coordinates().map(Number::from));
+        let powers = std::iter::successors(Some(centre.clone()), |power| Some(k.mul_mod(power, &centre, &modulus)));
+        let traces = Vec::from_iter(powers.take(field.degree()).map(|power| k.trace(&power, &modulus)));
+        k.with_power_sums(&traces).map_or(true, |own| {
+            own[1..].iter().zip(1..).any(|(c, i)| c.valuation(p) + i * precision <= own[0].valuation(p))
+        })
+    }
+
     fn may_be_zero(&self) -> bool {
         let Some((p, precision)) = self.error else { return Numbers.is_zero(self) };
         if self.irrational.is_some() {
@@ -322,7 +337,7 @@ impl Field for Numbers {
     }
 
     fn certify_nonzero(&self, a: &mut Number) -> bool {
-        !a.may_be_zero()
+        !a.may_vanish()
     }
 
     fn centre(&self, a: &Number) -> Number {

@@ -1,10 +1,11 @@
 //! Raising the working precision until a result has the digits asked for.
 //!
-//! Nothing here bears on correctness: the balls say how many digits an attempt proved. There are two policies.
-//! [`refine`] serves a computation that makes no random choice, on any input. [`redraw`] serves the ladder, which makes
-//! them.
+//! Nothing here bears on correctness: the balls say how many digits an attempt proved. There is one loop, and a schedule
+//! gives it each next attempt. On inexact input every schedule keeps one promise: more digits asked never give fewer.
 
-use crate::fields::{GlobalElement, INFINITE, Number, Padic};
+use super::input_precision::InputPrecision;
+use super::padic::Padic;
+use crate::fields::global::INFINITE;
 use crate::runtime::{Error, Result, Step, Stop, refuse, watch};
 
 #[derive(Clone, Copy)]
@@ -17,11 +18,13 @@ pub struct Attempt {
     pub index: u64,
     /// Whether to take the longer way that no torsion class can spoil.
     pub cautious: bool,
+    /// Whether the input is inexact, so that no guard digit makes up for one that a step spends.
+    pub is_frugal: bool,
 }
 
 impl Attempt {
     fn first(target: i64, guard: i64) -> Self {
-        Attempt { target, working: target + guard, index: 0, cautious: false }
+        Attempt { target, working: target + guard, index: 0, cautious: false, is_frugal: false }
     }
 
     /// The same attempt, for a result that will lose so many digits.
@@ -37,10 +40,10 @@ impl Attempt {
     /// A guess of some spare digits, which each of the first failures raises by half. The first failure leaves the guard
     /// as it is, so the attempt after it alone also gets the `interim` digits.
     pub fn widened(self, spare: i64, interim: i64) -> i64 {
-        spare * (2 + self.index.min(3) as i64) / 2 + if self.index == 1 { interim } else { 0 }
+        spare * (2 + self.index.min(3) as i64) / 2 + if self.index == 1 && !self.is_frugal { interim } else { 0 }
     }
 
-    fn guard(self) -> i64 {
+    pub fn guard(self) -> i64 {
         self.working - self.target
     }
 
@@ -48,42 +51,20 @@ impl Attempt {
     fn raised(self, series: i64, guard: i64) -> Self {
         Attempt { target: self.target + series, working: self.working + series + guard, index: self.index + 1, ..self }
     }
-
-    fn with_new_draws(self) -> Self {
-        self.raised(0, 0)
-    }
-
-    /// After a ball was too wide to go on with.
-    fn with_guard_doubled(self, series: i64) -> Self {
-        self.raised(series, self.guard() + 4)
-    }
-
-    /// After a ladder fell short. A large shortfall comes from rounding far more often than from a series.
-    fn making_up(self, missing: i64) -> Self {
-        self.raised(missing.min(4 << self.index.min(20)), missing + self.guard() / 4 + 1)
-    }
-
-    /// Every other attempt is cautious, and after a failure three in four are.
-    fn with_caution(self, has_failed: bool) -> Self {
-        let period = if has_failed { 4 } else { 2 };
-        Attempt { cautious: !self.index.is_multiple_of(period), ..self }
-    }
-
-    /// After a result on the given input fell short. On inexact input a rise is neither so small that it hides a gain,
-    /// nor so large that it wastes time.
-    fn probing(self, missing: i64, input: InputPrecision) -> Self {
-        let rise = if input.is_exact() { missing } else { (missing + 2).clamp(self.working / 4, self.working) };
-        self.raised(rise, rise / 2 + 1)
-    }
 }
 
 /// A result whose precision can be told.
-pub trait Digits {
+pub trait Digits: Sized {
     /// That of each number in it.
     fn precisions(&self) -> Vec<i64>;
 
     fn digits(&self) -> i64 {
         self.precisions().into_iter().min().unwrap_or(INFINITE)
+    }
+
+    /// The better of two results of one computation.
+    fn or_better(self, other: Self) -> Self {
+        if other.digits() > self.digits() { other } else { self }
     }
 }
 
@@ -97,142 +78,181 @@ impl<T: Digits> Digits for Vec<T> {
     fn precisions(&self) -> Vec<i64> {
         self.iter().flat_map(T::precisions).collect()
     }
+
+    fn or_better(self, other: Self) -> Self {
+        self.into_iter().zip(other).map(|(a, b)| a.or_better(b)).collect()
+    }
+}
+
+/// A result that carries no precision of its own, with the digits that it is good for.
+pub struct GoodFor<T>(pub T, pub i64);
+
+impl<T> Digits for GoodFor<T> {
+    fn precisions(&self) -> Vec<i64> {
+        vec![self.1]
+    }
 }
 
 /// Exact input succeeds in a few; the guard digits double with each failure, and the memory cap ends that first.
 const ATTEMPTS: u64 = 48;
+/// For a frugal attempt, in powers of p: the fewest digits, and the guard beyond as many again.
+const FRUGAL_DIGITS: i64 = 12;
+const FRUGAL_GUARD: i64 = 64;
+/// The attempts that the input's own error must have cut short, before the best of them stands.
+const FRUGAL_DRAWS: u32 = 6;
 
-/// Runs the ladder with more digits and other random choices until it has `digits`. `guard` is a first guess of the
-/// digits that rounding will lose.
-fn redraw<T: Digits>(digits: i64, guard: i64, mut run: impl FnMut(Attempt) -> Step<T>) -> Result<T> {
-    let mut attempt = Attempt::first(digits, guard);
-    let mut has_failed = false;
-    while attempt.index < ATTEMPTS {
-        watch::poll()?;
-        let outcome = run(attempt.with_caution(has_failed));
-        let had_failed = has_failed;
-        has_failed |= outcome.is_err();
-        attempt = match outcome {
-            Ok(result) if result.digits() >= digits => return Ok(result),
-            Ok(result) => attempt.making_up(digits - result.digits()),
-            Err(Stop::UnluckyDraw) => attempt.with_new_draws(),
-            // Balls cannot tell a degenerate choice from a lack of digits, and a first failure is mostly the former.
-            Err(Stop::TooFewDigits) if !had_failed => attempt.with_new_draws(),
-            Err(Stop::TooFewDigits) => attempt.with_guard_doubled(1 + attempt.guard() / 64),
-            Err(stop) => return Err(stop.into()),
-        };
-    }
-    refuse!(Internal, "{digits} digits were not reached with {} guard digits", attempt.guard())
-}
-
-/// [`redraw`], for input that may be inexact and is sent up the ladder in balls. Once three attempts past the input's
-/// own precision have gained nothing, the best result stands.
-pub fn redraw_within<T: Digits>(
-    digits: i64,
-    guard: i64,
-    input: InputPrecision,
-    mut run: impl FnMut(Attempt) -> Step<T>,
-) -> Result<T> {
-    let (mut best, mut idle) = (None::<T>, 0);
-    let outcome = redraw(digits, guard, |attempt| {
-        if idle == 3 {
-            return Err(too_coarse().into());
-        }
-        let outcome = run(attempt);
-        let reached = outcome.as_ref().ok().map(T::digits);
-        let is_enough = attempt.working > if reached.is_some() { 2 * input.finest } else { input.ample };
-        idle = if reached > best.as_ref().map(T::digits) { 0 } else { idle + u32::from(is_enough) };
-        let result = outcome?;
-        if reached > best.as_ref().map(T::digits) {
-            best = Some(result);
-        }
-        Ok(Reached(reached.unwrap_or(0)))
-    });
-    match outcome {
-        Ok(_) | Err(Error::Precision(_)) => best.ok_or_else(too_coarse),
-        Err(error) => Err(error),
-    }
-}
-
-struct Reached(i64);
-
-impl Digits for Reached {
-    fn precisions(&self) -> Vec<i64> {
-        vec![self.0]
-    }
-}
-
-/// How precise the input is.
+/// What became of an attempt that did not end the work.
 #[derive(Clone, Copy)]
-pub struct InputPrecision {
-    /// The finest precision of an inexact number.
-    pub finest: i64,
-    /// A working precision at which a failure is put down to the input. Too low a guess costs an answer, never a digit.
-    ample: i64,
+enum Outcome {
+    /// The best result so far has so many digits, and this attempt has added to some number in it, or not.
+    Short {
+        reached: i64,
+        has_gained: bool,
+    },
+    TooFewDigits,
+    UnluckyDraw,
 }
 
-impl InputPrecision {
-    pub fn of<'a>(input: impl Iterator<Item = &'a Number>) -> Self {
-        let (mut finest, mut lowest, mut exact_bits, mut base) = (None, 0, 0, 2);
-        for number in input {
-            match number.prime() {
-                None => exact_bits += number.bits(),
-                Some(p) => {
-                    (finest, base) = (finest.max(Some(number.precision())), p);
-                    lowest = number.valuation(p).min(lowest);
+enum Schedule {
+    /// For a computation that makes no random choice. The precision of each number in its result is the least of some
+    /// terms that rise with the attempt's digits and some that the input fixes. So once a rise brings no gain, none will.
+    Steady,
+    /// For the ladder on exact input.
+    Random { has_failed: bool },
+    /// For the ladder on inexact input, whose losses depend on its random choices and on its working precision. So the
+    /// attempts depend on the input alone, and the digits asked for only say at which of them to stop. They double up to
+    /// the `last` target, which is beyond the input's digits.
+    Frugal { last: i64, draws: u32 },
+}
+
+impl Schedule {
+    /// None if the input's own error is all that is left.
+    fn next(&mut self, attempt: Attempt, outcome: Outcome, digits: i64, input: InputPrecision) -> Option<Attempt> {
+        let guard = attempt.guard();
+        let next = match (&mut *self, outcome) {
+            (Schedule::Frugal { last, draws }, _) => match outcome {
+                // Where only a y is inexact, it may serve for any number of digits.
+                Outcome::Short { reached, .. } if 4 * reached > 3 * attempt.target => {
+                    attempt.raised(attempt.target, attempt.target)
                 }
+                _ if attempt.target < *last => attempt.raised(attempt.target, attempt.target),
+                Outcome::TooFewDigits if attempt.working <= input.ample => attempt.raised(0, guard),
+                _ if *draws + 1 == FRUGAL_DRAWS => return None,
+                _ => {
+                    *draws += 1;
+                    attempt.raised(0, 0)
+                }
+            },
+            (_, Outcome::UnluckyDraw) => attempt.raised(0, 0),
+            (Schedule::Steady, Outcome::TooFewDigits) if attempt.working > input.ample => return None,
+            (Schedule::Steady, Outcome::TooFewDigits) => attempt.raised(guard.min(attempt.target), guard + 4),
+            (Schedule::Steady, Outcome::Short { reached, .. }) if input.is_exact() => {
+                attempt.raised(digits - reached, (digits - reached) / 2 + 1)
+            }
+            (Schedule::Steady, Outcome::Short { has_gained: false, .. }) => return None,
+            (Schedule::Steady, Outcome::Short { reached, .. }) => {
+                // Neither so small that it hides a gain, nor so large that it wastes time.
+                let rise = (digits - reached + 2).clamp(attempt.working / 4, attempt.working);
+                attempt.raised(rise, rise / 2 + 1)
+            }
+            // A large shortfall comes from rounding far more often than from a series.
+            (Schedule::Random { .. }, Outcome::Short { reached, .. }) => {
+                attempt.raised((digits - reached).min(4 << attempt.index.min(20)), digits - reached + guard / 4 + 1)
+            }
+            // Balls cannot tell a degenerate choice from a lack of digits, and a first failure is mostly the former.
+            (Schedule::Random { has_failed: false }, Outcome::TooFewDigits) => attempt.raised(0, 0),
+            (Schedule::Random { .. }, Outcome::TooFewDigits) => attempt.raised(1 + guard / 64, guard + 4),
+        };
+        // Every other attempt is cautious, and after a failure three in four are.
+        let mut period = 2;
+        if let Schedule::Random { has_failed } = self {
+            *has_failed |= !matches!(outcome, Outcome::Short { .. });
+            period = if *has_failed { 4 } else { 2 };
+        }
+        Some(Attempt { cautious: !next.index.is_multiple_of(period), ..next })
+    }
+
+    fn run<T: Digits>(
+        mut self,
+        mut attempt: Attempt,
+        digits: i64,
+        input: InputPrecision,
+        run: &mut dyn FnMut(Attempt) -> Step<T>,
+    ) -> Step<T> {
+        let progress = |result: &T| result.precisions().into_iter().map(|reached| reached.min(digits)).sum::<i64>();
+        let mut best = None::<T>;
+        while attempt.index < ATTEMPTS {
+            watch::poll()?;
+            let outcome = match run(attempt) {
+                Ok(result) if result.digits() >= digits => return Ok(result),
+                Ok(result) => {
+                    let has_gained = best.as_ref().is_none_or(|best| progress(&result) > progress(best));
+                    let result = match best.take() {
+                        Some(best) if attempt.is_frugal => best.or_better(result),
+                        Some(best) if !has_gained && !input.is_exact() => best,
+                        _ => result,
+                    };
+                    if result.digits() >= digits {
+                        return Ok(result);
+                    }
+                    Outcome::Short { reached: best.insert(result).digits(), has_gained }
+                }
+                Err(Stop::TooFewDigits) => Outcome::TooFewDigits,
+                Err(Stop::UnluckyDraw) => Outcome::UnluckyDraw,
+                Err(Stop::Refused(Error::Limit(limit))) if attempt.working > input.finest && attempt.index > 0 => {
+                    let refusal = Error::Precision(format!("{}. Trying further met a limit: {limit}", too_coarse()));
+                    return Ok(best.ok_or(refusal)?);
+                }
+                Err(Stop::Refused(Error::Precision(_))) if best.is_some() => Outcome::TooFewDigits,
+                Err(stop) => return Err(stop),
+            };
+            match self.next(attempt, outcome, digits, input) {
+                Some(next) => attempt = next,
+                None => return Ok(best.ok_or_else(too_coarse)?),
             }
         }
-        // Beyond the digits of the inexact numbers, only those of the exact ones can cancel.
-        let ample = |finest: i64| 4 * (finest.max(0) - lowest) + 2 * (exact_bits / u64::from(base.ilog2())) as i64 + 32;
-        InputPrecision { finest: finest.unwrap_or(INFINITE), ample: finest.map_or(INFINITE, ample) }
-    }
-
-    /// The same, counted in powers of a uniformiser with the given ramification index.
-    pub fn ramified(self, e: i64) -> Self {
-        if self.is_exact() { self } else { InputPrecision { finest: e * self.finest, ample: e * self.ample } }
-    }
-
-    pub fn is_exact(self) -> bool {
-        self.finest == INFINITE
+        refuse!(Internal, "{digits} digits were not reached with {} guard digits", attempt.guard())
     }
 }
 
-/// Runs a computation at rising precision, until it has `digits` or the input's own error is all that is left.
-///
-/// The precision of each number in the result is the least of some terms that rise with the attempt's digits and some
-/// that the input fixes. So once a rise brings no gain, none will, and the digits returned are the lesser of those
-/// asked for and a number that depends on the input alone.
+/// Runs a computation at rising precision, until it has `digits` or the input's own error is all that is left. `guard` is
+/// a first guess of the digits that rounding will lose. On inexact input the computation must make no random choice.
 pub fn refine<T: Digits>(
     digits: i64,
     guard: i64,
     input: InputPrecision,
     mut run: impl FnMut(Attempt) -> Step<T>,
 ) -> Result<T> {
-    let progress = |result: &T| result.precisions().into_iter().map(|reached| reached.min(digits)).sum::<i64>();
-    let mut attempt = Attempt::first(digits.min(input.finest.max(0) + guard), guard);
-    let mut best = None::<T>;
-    while attempt.index < ATTEMPTS {
-        watch::poll()?;
-        let is_beyond_input = attempt.working > input.finest;
-        attempt = match run(attempt) {
-            Ok(result) if result.digits() >= digits => return Ok(result),
-            Ok(result) => {
-                if let Some(best) = best.take_if(|best| !input.is_exact() && progress(&result) <= progress(best)) {
-                    return Ok(best);
-                }
-                attempt.probing(digits - best.insert(result).digits(), input)
-            }
-            Err(Stop::TooFewDigits) if attempt.working > input.ample => return best.ok_or_else(too_coarse),
-            Err(Stop::TooFewDigits) => attempt.with_guard_doubled(attempt.guard()),
-            Err(Stop::Refused(Error::Limit(limit))) if is_beyond_input && attempt.index > 0 => {
-                return best
-                    .ok_or_else(|| Error::Precision(format!("{}. Trying further met a limit: {limit}", too_coarse())));
-            }
-            Err(stop) => return Err(stop.into()),
-        };
+    Ok(Schedule::Steady.run(Attempt::first(digits.min(input.finest.max(0) + guard), guard), digits, input, &mut run)?)
+}
+
+/// The same on exact input, for a result that is exact once it is found. A factor that a step reveals is passed on.
+pub fn until_exact<T>(working: i64, mut run: impl FnMut(Attempt) -> Step<T>) -> Step<T> {
+    let mut exactly = |attempt| Ok(GoodFor(run(attempt)?, INFINITE));
+    Ok(Schedule::Steady.run(Attempt::first(0, working), 0, InputPrecision::EXACT, &mut exactly)?.0)
+}
+
+/// The same for the ladder, each attempt of which makes other random choices. On inexact input, what an attempt proves must
+/// not depend on `digits`, though it may be cut to those.
+pub fn redraw<T: Digits>(
+    digits: i64,
+    guard: i64,
+    input: InputPrecision,
+    mut run: impl FnMut(Attempt) -> Step<T>,
+) -> Result<T> {
+    if input.is_exact() {
+        return Ok(Schedule::Random { has_failed: false }.run(
+            Attempt::first(digits, guard),
+            digits,
+            input,
+            &mut run,
+        )?);
     }
-    refuse!(Internal, "{digits} digits were not reached with {} guard digits", attempt.guard())
+    let least = FRUGAL_DIGITS * input.e;
+    let last = input.finest.max(0) * 3 / 2 + least;
+    let target = (last as u64).div_ceil(1 << (last / least).ilog2()) as i64;
+    let first = Attempt { is_frugal: true, ..Attempt::first(target, target + FRUGAL_GUARD * input.e) };
+    Ok(Schedule::Frugal { last, draws: 0 }.run(first, digits, input, &mut run)?)
 }
 
 fn too_coarse() -> Error {
@@ -246,6 +266,8 @@ fn too_coarse() -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fields::Number;
+    use crate::runtime::Random;
 
     /// Attempts on 5-digit input that give `digits` of the 9 asked for, or fail, and are refused past `most` digits.
     fn within_a_limit(digits: Option<i64>, most: i64) -> Result<Padic> {
@@ -261,7 +283,7 @@ mod tests {
     fn only_a_lack_of_digits_raises_them_and_a_fault_is_not_retried() {
         let workings = |stop: fn() -> Stop| {
             let mut workings = Vec::new();
-            let outcome = redraw::<Padic>(5, 3, |attempt| {
+            let outcome = redraw::<Padic>(5, 3, InputPrecision::EXACT, |attempt| {
                 workings.push(attempt.working);
                 Err(if workings.len() < 4 { stop() } else { Error::Cancelled.into() })
             });
@@ -282,6 +304,28 @@ mod tests {
         assert!(matches!(within_a_limit(None, 20), Err(Error::Precision(text)) if text.contains("too large")));
         assert_eq!(within_a_limit(Some(4), 11).map(|best| best.precision()), Ok(4));
         assert!(matches!(within_a_limit(Some(4), 10), Err(Error::Limit(_))));
+    }
+
+    /// The digits that each attempt proves are erratic, and some attempts fail.
+    #[test]
+    fn more_digits_asked_never_give_fewer_whatever_the_attempts_prove() {
+        for seed in 0..200 {
+            let reached = |digits: i64| {
+                let run = |attempt: Attempt| {
+                    let luck = Random::new(seed ^ (attempt.working as u64) << 20 ^ attempt.index << 40).word() >> 8;
+                    let proved = [luck % 41, luck / 41 % 41].map(|n| (n as i64).min(attempt.target).min(digits));
+                    if luck.is_multiple_of(3) {
+                        Err(Stop::TooFewDigits)
+                    } else {
+                        Ok(proved.map(|n| GoodFor((), n)).into())
+                    }
+                };
+                let input = InputPrecision::of([Number::error_term(7, 40)].iter());
+                redraw::<Vec<_>>(digits, digits, input, run).map_or(vec![-1; 2], |result| result.precisions())
+            };
+            let all: Vec<_> = (1..50).map(reached).collect();
+            assert!(all.windows(2).all(|pair| pair[0][0] <= pair[1][0] && pair[0][1] <= pair[1][1]), "{all:?}");
+        }
     }
 
     #[test]

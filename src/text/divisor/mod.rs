@@ -2,18 +2,19 @@
 
 mod triples;
 
+use super::base::{BaseRing, Recognised, recognise};
 use super::clean::Source;
 use super::evaluate::{Evaluator, Polynomial};
 use super::syntax::{Brackets, Kind, Node, Operator, parse};
+use super::syntax::{INFINITY, INFINITY_MINUS, INFINITY_PLUS};
 use super::{Reading, Variables, lmfdb};
 use crate::algebra::{Field, Polynomials};
 use crate::curve::{Component, Divisor, Equation, Term};
 use crate::fields::{GlobalElement, Number, Numbers};
+use crate::kernel::exact_root;
 use crate::runtime::limits::MAX_MULTIPLICITY_BITS;
 use crate::runtime::{Error, Result, refuse};
 use rug::Integer;
-
-const INFINITY: &[&str] = &["inf", "Inf", "oo", "infinity", "Infinity", "infty", "O", "P_inf"];
 
 pub fn divisor(text: &str, equation: &Equation, names: &Variables) -> Result<Reading<Divisor>> {
     let mut source = Source::new(text, "the divisor")?;
@@ -39,6 +40,11 @@ pub fn point(text: &str, equation: &Equation, names: &Variables) -> Result<Readi
 }
 
 fn strip_prose(source: &mut Source) {
+    while let Some(universe) = source.universe()
+        && matches!(recognise(&source.text[universe.start..universe.end - 1]), Recognised::Known(BaseRing::Rationals))
+    {
+        source.blank(universe);
+    }
     // Oscar prints "Point (x : y : z) of Elliptic curve …".
     if let Some(start) = source.find_words(&["Point "])
         && let Some(end) = source.find_words(&["of "]).filter(|end| start.end <= end.start)
@@ -235,6 +241,9 @@ impl<'a> Reader<'a> {
                 Ok(())
             }
             Kind::Name(name) if INFINITY.contains(&name.as_str()) => self.infinity(node, halves),
+            Kind::Name(name) if name == INFINITY_PLUS || name == INFINITY_MINUS => {
+                self.signed_infinity(node, name == INFINITY_PLUS, halves)
+            }
             Kind::Name(name) if name == "D_inf" => self.push(Component::Infinity(None), halves.clone() * 2),
             Kind::Name(name) if name == "D_0" => {
                 let missing = "D_0 needs its equations; paste the whole row, as in D_0 - D_inf  x^2 + z^2 = 0, y = z^3";
@@ -276,6 +285,31 @@ impl<'a> Reader<'a> {
             return Err(self.evaluator.error(node, problem));
         }
         self.push(Component::Infinity(None), halves.clone())
+    }
+
+    /// The point at infinity where (y + h/2)/x^(g+1) tends to a positive rational, if there is one.
+    fn positive_infinity(&self) -> Option<Component> {
+        let lead = self.equation.f.last().filter(|lead| lead.is_exact() && lead.field().is_none())?;
+        let root = exact_root(lead.centre(), 2).filter(|_| !self.equation.has_odd_degree())?;
+        Some(Component::Infinity(Some(root.into())))
+    }
+
+    fn signed_infinity(&mut self, node: &Node, is_plus: bool, halves: &Integer) -> Result<()> {
+        let Some(plus) = self.positive_infinity() else {
+            let problem = match self.equation.has_odd_degree() {
+                true => "a curve of odd degree has one point at infinity, with no sign; write inf",
+                false => {
+                    "the sign tells the points at infinity apart only if the leading coefficient is the square of a \
+                          rational; write (1 : s : 0), where y/x^(g+1) tends to s"
+                }
+            };
+            return Err(self.evaluator.error(node, problem));
+        };
+        if self.equation.half_h.len() > self.equation.genus() + 1 {
+            let note = "inf_+ is read as the point at infinity where y/x^(g+1) has the larger limit; to say which, write (1 : s : 0)";
+            self.evaluator.source.note(note.into());
+        }
+        self.push(if is_plus { plus } else { plus.opposite() }, halves.clone())
     }
 
     fn list(&mut self, node: &Node, brackets: Brackets, items: &[Node], halves: &Integer) -> Result<()> {
@@ -370,7 +404,7 @@ impl<'a> Reader<'a> {
         let constant = polynomial.coefficients(x, y, 0);
         match (y, &polynomial.coefficients(x, y, 1)[..]) {
             (None, _) if !(solved && is_equation) => Ok(constant),
-            (Some(y), [c]) if polynomial.degree(y) == 1 && !c.may_be_zero() => {
+            (Some(y), [c]) if polynomial.degree(y) == 1 && !c.may_vanish() => {
                 Ok(Numbers.scaled(&constant, &Numbers.neg(&Numbers.inverse(c)?)))
             }
             _ => Err(self.evaluator.error(node, "expected v(x), or y - v(x)")),
@@ -378,7 +412,7 @@ impl<'a> Reader<'a> {
     }
 
     fn component(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Option<Component>> {
-        if u[u.len() - 1].may_be_zero() {
+        if u[u.len() - 1].may_vanish() {
             return Err(self.invalid(node, "the leading coefficient of u may be zero; drop it, or give it more digits"));
         }
         // The remainders modulo u grow to the size of its powers.

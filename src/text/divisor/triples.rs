@@ -13,20 +13,27 @@ impl Reader<'_> {
         let [x, y, z] = coordinates.map(|coordinate| self.evaluator.constant(coordinate));
         let (k, x, y, z, weight) = (Numbers, x?, y?, z?, self.equation.genus() + 1);
         self.evaluator.charge_division(&[x.clone(), z.clone()], weight as u64)?;
-        let component = if !z.may_be_zero() {
+        let component = if !z.may_vanish() {
             let u = [k.neg(&k.div(&x, &z)?), 1.into()];
-            let component = self.component(node, &u, &[k.div(&y, &k.power(&z, &weight.into()))?])?;
-            if component.is_none() && self.component(node, &u, &[k.div(&y, &z)?])?.is_some() {
-                return Err(self.invalid(node, "the point is not on the curve with the weights 1, g + 1, 1, though it is as a plane point; write it as (x/z, y/z)"));
+            let weighted = self.component(node, &u, &[k.div(&y, &k.power(&z, &weight.into()))?])?;
+            let plane = if z.is_one() { None } else { self.component(node, &u, &[k.div(&y, &z)?])? };
+            match (weighted, plane) {
+                // As in Cremona's tables.
+                (None, plane) if self.equation.f.len() == 4 => plane,
+                (None, Some(_)) => return Err(self.invalid(node, "the point is not on the curve with the weights 1, g + 1, 1, though it is as a plane point; write it as (x/z, y/z)")),
+                (Some(weighted), Some(plane)) if !weighted.is_same(&plane) => {
+                    self.evaluator.source.note("(x : y : z) is read with the weights 1, g + 1, 1, though it is on the curve as a plane point too; for that, write (x/z, y/z)".into());
+                    Some(weighted)
+                }
+                (weighted, _) => weighted,
             }
-            component
         } else if !k.is_zero(&z) {
             return Err(
                 self.invalid(node, "z may be zero, so the point is ambiguous; write an exact 0, or more digits")
             );
-        } else if !x.may_be_zero() {
+        } else if !x.may_vanish() {
             Component::at_infinity(self.equation, &k.div(&y, &k.power(&x, &weight.into()))?)
-        } else if k.is_zero(&x) && !y.may_be_zero() {
+        } else if k.is_zero(&x) && !y.may_vanish() {
             return self.infinity(node, halves);
         } else {
             None
@@ -121,9 +128,7 @@ impl Reader<'_> {
                                pair, and the points (1 : s : 0)";
                 return Err(self.evaluator.error(node, problem));
             }
-            let (numerator, denominator) = (lead.centre().numer(), lead.centre().denom());
-            if numerator.is_perfect_square() && denominator.is_perfect_square() {
-                let plus = Component::Infinity(Some((numerator.clone().sqrt(), denominator.clone().sqrt()).into()));
+            if let Some(plus) = self.positive_infinity() {
                 self.push(plus.opposite(), at_minus * halves)?;
                 return self.push(plus, at_plus * halves);
             }
