@@ -50,7 +50,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         FIELDS,
         [("cohomology/frobenius/duality.rs", "let omitted = ", "@RAMIFIED * k.ramification_index() + ")],
     ),
-    "branch_loss": (
+    "ordinate_loss": (
         ["the_laws_of_the_local_height"],
         [("coleman/chords/base.rs", "2 * (self.two", "2 * ((self.two - W).max(0)")],
     ),
@@ -127,7 +127,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "raise": (
         ["kedlaya_and", "summations_agree"],
-        [("cohomology/frobenius/test_forms.rs", "reduction_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
+        [("cohomology/frobenius/test_forms.rs", "lowering_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
     ),
     "unit_root": (
         FROBENIUS,
@@ -137,7 +137,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         ],
     ),
     "weil_digits": (FROBENIUS, [("cohomology/zeta.rs", ".map_or(0, i64::from)", "@.max(W + 1) - W")]),
-    "reduction_loss": (PAPER, [("cohomology/frobenius/kedlaya.rs", "2 * floor_log(p, n)", "@ - W")]),
+    "lowering_loss": (PAPER, [("cohomology/frobenius/kedlaya.rs", "2 * floor_log(p, n)", "@ - W")]),
     "omitted_terms_bound": (PAPER, [("cohomology/frobenius/kedlaya.rs", "|n| n + 1", "@ + W")]),
     "geometric_tail_bound": (PAPER, [("coleman/reciprocity/symbols.rs", "(n..n + 2).map(|n| n", "@ + W")]),
     "disc_tail_bound": (

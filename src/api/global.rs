@@ -1,29 +1,27 @@
 //! The operations that give Néron symbols, global heights and regulators, over Q or a number field.
 
-use super::heights::{note_other_height, pair};
-use super::places::{Places, picked};
+use super::answer::NoteKind;
+use super::heights::pair;
+use super::options::Named;
+use super::places::{Places, at_places, picked};
 use super::request::Request;
-use super::{Answer, Value};
-use crate::cohomology::{ExtensionCrystal, Subspace};
-use crate::coleman::{CurveAtPlace, CurveAtPrime};
+use super::value::{Rows, record};
+use super::{Value, heights};
+use crate::cohomology::Subspace;
+use crate::coleman::LocalCurve;
 use crate::curve::Divisor;
-use crate::fields::{GlobalElement, ImaginaryQuadratic, Number, Place, Presentation};
+use crate::fields::{ImaginaryQuadratic, Number, Padic, Place, Presentation};
 use crate::height::Choices;
 use crate::height::character::Character;
-use crate::height::global::{AboveP, GlobalPairings, Summary, require_exact};
-use crate::height::local::pairings_at;
-use crate::height::site::Site;
-use crate::height::symbol::LocalModel;
-use crate::height::symbol_bounds::{Invariants, QUOTED_BOUND};
+use crate::height::global::{GlobalPairings, Summary, require_exact};
+use crate::height::local::local_heights;
+use crate::height::neron::bounds::{Invariants, QUOTED_BOUND};
+use crate::height::neron::site::Site;
+use crate::height::neron::symbol::LocalModel;
 use crate::kernel::is_prime;
 use crate::runtime::{Error, Result, refuse, threads};
-use crate::text::Reading;
+use rug::Rational;
 use std::sync::Arc;
-
-/// An answer that rests on Néron symbols.
-fn with_symbols(is_quoted: bool, value: Value) -> Answer {
-    Answer { assumptions: Some(Vec::from_iter(is_quoted.then_some(QUOTED_BOUND))), ..Answer::new(value) }
-}
 
 /// The one place above the option `at` that is meant.
 fn site_of_symbol(request: &Request) -> Result<Site> {
@@ -32,7 +30,7 @@ fn site_of_symbol(request: &Request) -> Result<Site> {
     let mut sites = Site::places_above(request.field(), q)?;
     let index = match &request.options.place {
         Some(text) => {
-            let element = Places::element(request, text, "the place")?;
+            let element = request.element(text, "the place")?;
             if !element.is_exact() {
                 refuse!(Invalid, "the place of a symbol needs an exact element; leave out its error");
             }
@@ -50,37 +48,32 @@ fn site_of_symbol(request: &Request) -> Result<Site> {
     Ok(sites.swap_remove(index))
 }
 
-pub fn symbol(request: &Request) -> Result<Answer> {
-    let (site, equation, divisors) =
-        (site_of_symbol(request)?, request.equation(), pair(request, request.options.tangent)?);
+pub fn symbol(request: &Request) -> Result<Rational> {
+    let (site, equation, divisors) = (site_of_symbol(request)?, request.equation(), pair(request)?);
     require_exact(equation, &[&divisors[0], &divisors[1]])?;
     let model = LocalModel::new(equation, &Invariants::new(&equation.f)?, &site)?;
-    let symbols = model.symbols(&divisors, &[(0, 1)])?;
-    let mut answer = with_symbols(symbols.uses_bound && model.bounds.is_quoted, Value::rational(&symbols.values[0]));
-    if request.options.explain {
-        answer.details = vec![
-            ("denominator_bound".into(), Value::rational(model.bounds.denominator)),
-            ("depth_bound".into(), Value::rational(model.bounds.depth)),
-            ("has_certificate".into(), Value::Boolean(!symbols.uses_bound)),
-        ];
-    }
-    Ok(answer)
+    let mut symbols = model.symbols(&divisors, &[(0, 1)])?;
+    request.assume((symbols.uses_bound && model.bounds.is_quoted).then_some(QUOTED_BOUND), false);
+    request.explain(|| {
+        Ok(vec![
+            ("denominator_bound", model.bounds.denominator.into()),
+            ("depth_bound", model.bounds.depth.into()),
+            ("has_certificate", (!symbols.uses_bound).into()),
+        ])
+    })?;
+    Ok(symbols.values.swap_remove(0))
 }
 
-/// The global height does not depend on the branch of the logarithm.
-fn global_choices(request: &Request) -> Result<Choices> {
-    if request.options.place.is_some() {
-        refuse!(Invalid, "a global height is a sum over all places; leave out the option place");
-    }
-    request.choices_on_branch(0.into())
-}
-
+/// The symbols of a request, which are the same at every p.
 fn pairings(request: &Request, divisors: &[Divisor], pairs: Vec<(usize, usize)>) -> Result<GlobalPairings> {
     let character = match request.options.is_anticyclotomic {
         true => Character::Anticyclotomic(ImaginaryQuadratic::new(request.field())?),
         false => Character::Cyclotomic,
     };
-    GlobalPairings::new(request.equation(), request.field(), character, &divisors.iter().collect::<Vec<_>>(), pairs)
+    let pairings =
+        GlobalPairings::new(request.equation(), request.field(), character, &Vec::from_iter(divisors), pairs)?;
+    request.assume(pairings.is_quoted.then_some(QUOTED_BOUND), false);
+    Ok(pairings)
 }
 
 fn gram_pairings(request: &Request) -> Result<GlobalPairings> {
@@ -89,141 +82,175 @@ fn gram_pairings(request: &Request) -> Result<GlobalPairings> {
 }
 
 /// The fields that name a place of a number field.
-pub fn naming(site: &Site) -> Result<Vec<(String, Value)>> {
-    let ((e, f), name) = (site.degrees(), Value::Text(site.name()?.to_string()));
-    let fields = [("place", name), ("ramification_index", Value::rational(e)), ("residue_degree", Value::rational(f))];
-    Ok(fields.map(|(name, value)| (name.to_owned(), value)).into())
+pub fn naming(site: &Site) -> Result<Vec<(&'static str, Value)>> {
+    let ((e, f), name) = (site.degrees(), site.name()?.to_string());
+    Ok(vec![("place", name.into()), ("ramification_index", Value::rational(e)), ("residue_degree", Value::rational(f))])
 }
 
-/// For each place above p, the integral there before any trace.
-fn each_place(request: &Request, pairings: &GlobalPairings, shape: &impl Fn(Vec<Value>) -> Value) -> Result<Value> {
-    let (places, choices) = (Places::of(request)?, global_choices(request)?);
-    let describe = |(index, curve): (usize, &Arc<CurveAtPlace>)| {
-        let choices = choices.with_digits(places.digits_at(&curve.0.place, Presentation::AtThisPlace)?);
-        let integrals =
-            places.show(&curve.0.place, &pairings_at(curve, &pairings.divisors, &pairings.pairs, &choices)?)?;
-        Ok(Value::Record([naming(&places.site(index))?, vec![("integral".into(), shape(integrals))]].concat()))
-    };
-    Ok(Value::List(places.curves.iter().enumerate().map(describe).collect::<Result<_>>()?))
+/// How the values of the pairs are shown.
+type Shape = fn(Vec<Value>) -> Value;
+
+fn square<T>(entries: Vec<T>) -> Rows<T> {
+    let size = entries.len().isqrt();
+    Rows::of_length(entries, size)
 }
 
-/// The term at p, and for each contribution the prime, the symbol and the term. Over Q, the one at p is left out.
-fn each_term(
-    request: &Request,
-    above: &AboveP,
+/// The term at p, and for each contribution the prime, the symbol and the term. Over Q, the one at p is left out. Over a
+/// field, each place above p follows, with the integral there before any trace.
+fn each_term<P: Place>(
+    places: &Places<P>,
+    choices: &Choices,
     pairings: &GlobalPairings,
-    shape: impl Fn(Vec<Value>) -> Value,
-) -> Result<Vec<(String, Value)>> {
-    let numbers = pairings.at(above, &global_choices(request)?, Summary::Terms)?;
-    let chunks = numbers.chunks(pairings.pairs.len().max(1));
-    let mut terms = chunks.map(|chunk| shape(chunk.iter().cloned().map(Value::from).collect()));
+    shape: Shape,
+) -> Result<Vec<(&'static str, Value)>> {
+    let numbers = pairings.at(&places.curves, choices, Summary::Terms)?;
+    let mut terms = numbers
+        .chunks(pairings.pairs.len().max(1))
+        .map(|chunk| shape(chunk.iter().cloned().map(Value::from).collect()));
     let (at_p, mut away) = (terms.next().unwrap_or_else(|| shape(Vec::new())), Vec::new());
     for ((contribution, _), term) in pairings.away.iter().zip(terms) {
-        let (q, symbols) =
-            (contribution.site.base(), shape(pairings.symbols_of(contribution).map(Value::rational).collect()));
-        let fields = [
-            ("q", Value::rational(&q)),
-            ("is_prime", Value::Boolean(is_prime(&q))),
-            ("symbol", symbols),
-            ("term", term),
-        ];
-        let mut fields: Vec<_> = fields.map(|(name, value)| (name.to_owned(), value)).into();
-        if request.field().is_some() {
+        let q = contribution.site.base();
+        let symbols = shape(pairings.symbols_of(contribution).map(Value::rational).collect());
+        let mut fields =
+            vec![("q", Value::rational(&q)), ("is_prime", is_prime(&q).into()), ("symbol", symbols), ("term", term)];
+        if !P::IS_RATIONAL {
             fields.extend(naming(&contribution.site)?);
-        } else if q == above.prime() {
+        } else if q == places.curves[0].prime() {
             continue;
         }
-        away.push(Value::Record(fields));
+        away.push(Value::record(fields));
     }
-    let mut details = vec![("at_p".into(), at_p), ("away".into(), Value::List(away))];
-    if request.field().is_some() {
-        details.push(("above_p".into(), each_place(request, pairings, &shape)?));
-    }
-    Ok(details)
+    let describe = |(site, curve): (_, &Arc<LocalCurve<P>>)| {
+        let choices = choices.with_digits(places.digits_at(&curve.place, Presentation::AtThisPlace)?);
+        let integrals = local_heights(curve, &pairings.divisors, &pairings.pairs, &choices)?;
+        let integrals = places.shown(Presentation::AtThisPlace, &[(&*curve.place, integrals)])?;
+        Ok(Value::record(
+            [naming(site)?, vec![("integral", shape(integrals.into_iter().map(Value::from).collect()))]].concat(),
+        ))
+    };
+    let above = places.sites.iter().zip(&places.curves).map(describe).collect::<Result<Vec<_>>>()?;
+    Ok([("at_p", at_p), ("away", away.into())]
+        .into_iter()
+        .chain((!above.is_empty()).then(|| ("above_p", above.into())))
+        .collect())
 }
 
-fn square(entries: Vec<Value>) -> Value {
-    Value::matrix(entries.chunks(entries.len().isqrt().max(1)).map(<[_]>::to_vec).collect())
+/// The global height does not depend on the branch of the logarithm.
+fn global_choices<P: Place>(places: &Places<P>) -> Result<Choices> {
+    if places.request.options.place.is_some() {
+        refuse!(Invalid, "a global height is a sum over all places; leave out the option place");
+    }
+    places.choices(0.into())
 }
 
-fn global_answer(
+fn global_values(
     request: &Request,
     pairings: impl FnOnce() -> Result<GlobalPairings>,
     summary: Summary,
-    shape: impl Fn(Vec<Value>) -> Value,
-) -> Result<Answer> {
-    request.prime()?;
-    let choices = global_choices(request)?;
-    let above = match request.field() {
-        Some(_) => AboveP::Places(Places::of(request)?.curves),
-        None => AboveP::Rational(request.crystal()?),
-    };
-    let pairings = pairings()?;
-    let mut numbers: Vec<Value> = pairings.at(&above, &choices, summary)?.into_iter().map(Value::from).collect();
-    if let AboveP::Rational(curve) = &above {
-        note_other_height(request, curve);
-    }
-    let value = if summary == Summary::Determinant { numbers.swap_remove(0) } else { shape(numbers) };
-    let mut answer = with_symbols(pairings.is_quoted, value);
-    if request.options.explain {
-        answer.details = each_term(request, &above, &pairings, shape)?;
-    }
-    Ok(answer)
+    shape: Shape,
+) -> Result<Vec<Padic>> {
+    at_places!(request, places => {
+        let choices = global_choices(&places)?;
+        // What is too large is refused before any symbol is computed.
+        places.curves.iter().try_for_each(|curve| choices.prepare(curve, &[], []).map(drop))?;
+        let pairings = pairings()?;
+        let values = pairings.at(&places.curves, &choices, summary)?;
+        request.explain(|| each_term(&places, &choices, &pairings, shape)).map(|()| values)
+    })
 }
 
-pub fn global(request: &Request) -> Result<Answer> {
+pub fn global(request: &Request) -> Result<Padic> {
     let one = || pairings(request, &request.divisors()?, vec![(0, 1)]);
-    global_answer(request, one, Summary::Heights, |mut one| one.swap_remove(0))
-}
-
-pub fn gram(request: &Request) -> Result<Answer> {
-    global_answer(request, || gram_pairings(request), Summary::Heights, square)
-}
-
-pub fn regulator(request: &Request) -> Result<Answer> {
-    let answer = global_answer(request, || gram_pairings(request), Summary::Determinant, square)?;
-    if request.options.generators.is_some() && matches!(&answer.value, Value::Padic(n) if n.unit_integer().is_zero()) {
-        let note = "the regulator is zero to this precision; if the list has points of finite order, leave them out";
-        request.noted(Reading { value: (), notes: vec![note.into()] });
+    let height = global_values(request, one, Summary::Heights, |mut one| one.swap_remove(0))?.swap_remove(0);
+    if request.options.has(Named::Verify) {
+        // With a tangent vector, supports that meet are refused for what they are: outside the paper's hypotheses.
+        let settings = [("log-p", "0"), ("tangent", "x"), ("explain", "false"), ("trace", "none")];
+        let options =
+            settings.iter().try_fold(request.options.clone(), |options, (name, value)| options.with(name, value))?;
+        heights::local(&Request::new(request.curve, request.inputs, &options))?;
     }
-    Ok(answer)
+    Ok(height)
 }
 
-/// The curve above one prime of a sweep, which its handle does not keep.
-fn above_afresh(request: &Request, p: u64) -> Result<AboveP> {
-    let equation = || request.curve.0.equation.clone();
-    let Some(field) = request.field() else { return Ok(AboveP::Rational(CurveAtPrime::new(equation(), p)?.into())) };
-    let curve = |place| Ok(Arc::new(CurveAtPlace(ExtensionCrystal::new(equation(), place)?)));
-    Place::all_above(field, p)?.into_iter().map(curve).collect::<Result<_>>().map(AboveP::Places)
+pub fn gram(request: &Request) -> Result<Rows<Padic>> {
+    global_values(request, || gram_pairings(request), Summary::Heights, |all| square(all).into()).map(square)
 }
 
-pub fn sweep(request: &Request) -> Result<Answer> {
+pub fn regulator(request: &Request) -> Result<Padic> {
+    let regulator = global_values(request, || gram_pairings(request), Summary::Determinant, |all| square(all).into())?
+        .swap_remove(0);
+    if request.options.generators.is_some() && regulator.unit_integer().is_zero() {
+        request.note(
+            NoteKind::Reading,
+            "the regulator is zero to this precision; if the list has points of finite order, leave them out",
+        );
+    }
+    Ok(regulator)
+}
+
+record! {
+    /// The regulator at one prime of a sweep.
+    RegulatorAt {
+        /// The prime.
+        p: u64,
+        /// The regulator.
+        regulator: Padic,
+    }
+}
+
+record! {
+    /// A prime at which a sweep has no regulator.
+    Skipped {
+        /// The prime.
+        p: u64,
+        /// Why not, in words.
+        reason: String,
+    }
+}
+
+record! {
+    /// The regulators at many primes, in the order of the primes.
+    Sweep {
+        /// Where there is one.
+        regulators: Vec<RegulatorAt>,
+        /// The other primes.
+        skipped: Vec<Skipped>,
+    }
+}
+
+/// The regulator, or why the prime is skipped.
+fn swept<P: Place>(places: &Places<P>, pairings: &GlobalPairings) -> Result<std::result::Result<Padic, &'static str>> {
+    if !places.curves.iter().all(|curve| curve.model.is_good) && !places.request.options.has(Named::BadPrimes) {
+        return Ok(Err("bad reduction"));
+    }
+    let choices = global_choices(places)?;
+    match (pairings.at(&places.curves, &choices, Summary::Determinant), &choices.subspace) {
+        (Err(Error::Unsupported(_)), Subspace::UnitRoot) => Ok(Err("not ordinary")),
+        (Err(Error::Unsupported(_)), Subspace::Schneider(_)) => Ok(Err("not split multiplicative")),
+        (regulator, _) => Ok(Ok(regulator?.swap_remove(0))),
+    }
+}
+
+pub fn sweep(request: &Request) -> Result<Sweep> {
     let missing = || Error::Invalid("the range is missing; set the option primes to A..B".into());
     let primes = request.options.primes.as_ref().ok_or_else(missing)?.list();
-    let (choices, pairings) = (global_choices(request)?, gram_pairings(request)?);
-    if !choices.subspace.numbers().all(Number::is_exact) {
+    if !request.choices(0.into())?.subspace.numbers().all(Number::is_exact) {
         refuse!(Invalid, "a sweep needs a subspace that makes sense at every prime; give rational entries");
     }
+    let pairings = gram_pairings(request)?;
+    // Each prime has its own notes, so that their order does not depend on the threads.
     let outcomes = threads::map("primes", primes.len(), |index| {
-        let above = above_afresh(request, primes[index])?;
-        if !above.is_good() && !request.options.bad_primes {
-            return Ok(Err("bad reduction"));
-        }
-        match (pairings.at(&above, &choices, Summary::Determinant), &choices.subspace) {
-            (Err(Error::Unsupported(_)), Subspace::UnitRoot) => Ok(Err("not ordinary")),
-            (Err(Error::Unsupported(_)), Subspace::Schneider(_)) => Ok(Err("not split multiplicative")),
-            (regulator, _) => Result::Ok(Ok(regulator?.swap_remove(0))),
-        }
+        let own = Request::new(request.curve, request.inputs, request.options);
+        let outcome = at_places!(&own, primes[index], false, places => swept(&places, &pairings))?;
+        Result::Ok((outcome, own.into_findings().notes))
     })?;
-    let (mut regulators, mut skipped) = (Vec::new(), Vec::new());
-    for (p, outcome) in primes.into_iter().map(Value::rational).zip(outcomes) {
+    let mut sweep = Sweep { regulators: Vec::new(), skipped: Vec::new() };
+    for (p, (outcome, notes)) in primes.into_iter().zip(outcomes) {
+        notes.into_iter().for_each(|note| request.note(note.kind, note.text));
         match outcome {
-            Ok(regulator) => regulators.push(Value::record([("p", p), ("regulator", regulator.into())])),
-            Err(reason) => skipped.push(Value::record([("p", p), ("reason", Value::Text(reason.into()))])),
+            Ok(regulator) => sweep.regulators.push(RegulatorAt { p, regulator }),
+            Err(reason) => sweep.skipped.push(Skipped { p, reason: reason.into() }),
         }
     }
-    Ok(with_symbols(
-        pairings.is_quoted,
-        Value::record([("regulators", regulators.into()), ("skipped", skipped.into())]),
-    ))
+    Ok(sweep)
 }

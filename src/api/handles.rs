@@ -1,15 +1,13 @@
 //! Curves, divisors, and sessions that remember curves.
 
 use super::operation::Operation;
-use super::{Answer, Input, Options, Value};
-use crate::coleman::CurveAtPlace;
-use crate::coleman::CurveAtPrime;
-use crate::curve::{self, Equation};
-use crate::fields::Padic;
-use crate::fields::{NumberField, Place};
-use crate::runtime::refuse;
-use crate::runtime::{Cache, Error, Result, contain};
-use crate::text::{self, BaseRing, Reading, Variables};
+use super::{Answer, Input, Options, operations};
+use crate::coleman::LocalCurve;
+use crate::curve::Equation;
+use crate::fields::{FieldPlace, NumberField, Padic};
+use crate::runtime::{Cache, Result, contain, refuse};
+use crate::text::{BaseRing, Reading, Variables};
+use crate::{curve, text};
 use std::sync::Arc;
 
 pub(super) struct Shared {
@@ -19,10 +17,10 @@ pub(super) struct Shared {
     pub base: BaseRing,
     /// On how its text was read. Every answer repeats them.
     pub notes: Vec<String>,
-    pub crystals: Cache<u64, Arc<CurveAtPrime>>,
+    pub at_primes: Cache<u64, Arc<LocalCurve>>,
     /// Over a number field: the places above each prime, and the curve at each by its index there.
-    pub places: Cache<u64, Vec<Arc<Place>>>,
-    pub at_places: Cache<(u64, usize), Arc<CurveAtPlace>>,
+    pub places: Cache<u64, Vec<Arc<FieldPlace>>>,
+    pub at_places: Cache<(u64, usize), Arc<LocalCurve<FieldPlace>>>,
     base_changes: Cache<Arc<NumberField>, Curve>,
 }
 
@@ -54,14 +52,14 @@ impl Curve {
     }
 
     fn new(text: &str, equation: Arc<Equation>, names: Variables, base: BaseRing, notes: Vec<String>) -> Curve {
-        let (crystals, places, at_places, base_changes) = Default::default();
+        let (at_primes, places, at_places, base_changes) = Default::default();
         Curve(Arc::new(Shared {
             text: text.into(),
             equation,
             names,
             base,
             notes,
-            crystals,
+            at_primes,
             places,
             at_places,
             base_changes,
@@ -74,7 +72,7 @@ impl Curve {
     }
 
     /// The same text, read over the field that the options give.
-    fn base_changed(&self, options: &Options) -> Result<Curve> {
+    pub(super) fn base_changed(&self, options: &Options) -> Result<Curve> {
         match options.field.as_ref().filter(|&field| Some(field) != self.0.names.field.as_ref()) {
             Some(field) => self.0.base_changes.get_or_make(field, || Curve::over(&self.0.text, Some(field))),
             None => Ok(self.clone()),
@@ -88,40 +86,42 @@ impl Curve {
 
     /// Reads a divisor, such as `(-4, 24) - (1, 6)`, and checks that it lies on the curve.
     pub fn divisor(&self, text: &str) -> Result<Divisor> {
-        let Reading { value: terms, notes } = contain(|| text::divisor(text, &self.0.equation, &self.0.names))?;
+        let Reading { value: terms, notes } =
+            contain(|| text::with_room(|| text::divisor(text, &self.0.equation, &self.0.names)))?;
         Ok(Divisor { terms, notes, equation: self.0.equation.clone() })
     }
 
     /// Runs any of the [`OPERATIONS`](super::OPERATIONS), by the name that the command gives it.
     pub fn compute(&self, operation: &str, inputs: &[Input<'_>], options: &Options) -> Result<Answer> {
-        contain(|| Operation::named(operation)?.perform(&self.base_changed(options)?, inputs, options))
+        let operation = Operation::named(operation)?;
+        operation.perform(self, inputs, options, operation.run)
     }
 
-    /// The Coleman–Gross local height at p.
+    /// [`operations::local`], as a number with its [note](Padic::note).
     pub fn local_height(&self, first: &Divisor, second: &Divisor, options: &Options) -> Result<Padic> {
-        self.number("local", &[first, second], options)
+        let answer = operations::local(self, first, second, options)?;
+        match answer.value().padic().filter(|_| options.trace.as_deref() != Some("none")) {
+            Some(height) => Ok(bare(height, &answer)),
+            None => refuse!(
+                Invalid,
+                "with the option trace set to none the height is no p-adic number; call operations::local"
+            ),
+        }
     }
 
-    /// The global p-adic height. The supports may meet.
+    /// [`operations::global`], as a number with its [note](Padic::note).
     pub fn global_height(&self, first: &Divisor, second: &Divisor, options: &Options) -> Result<Padic> {
-        self.number("global", &[first, second], options)
+        operations::global(self, first, second, options).map(|answer| bare(answer.value(), &answer))
     }
 
-    /// The determinant of the global heights.
+    /// [`operations::regulator`], as a number with its [note](Padic::note).
     pub fn regulator(&self, generators: &[&Divisor], options: &Options) -> Result<Padic> {
-        self.number("regulator", generators, options)
+        operations::regulator(self, generators, options).map(|answer| bare(answer.value(), &answer))
     }
+}
 
-    fn number(&self, operation: &str, divisors: &[&Divisor], options: &Options) -> Result<Padic> {
-        let inputs: Vec<Input> = divisors.iter().map(|&divisor| divisor.into()).collect();
-        if options.trace.as_deref() == Some("none") {
-            refuse!(Invalid, "with the option trace set to none the height is no p-adic number; call compute");
-        }
-        match self.compute(operation, &inputs, options)?.value() {
-            Value::Padic(number) => Ok(number.clone()),
-            _ => Err(Error::Internal(format!("{operation} did not give a number"))),
-        }
-    }
+fn bare<T>(number: &Padic, answer: &Answer<T>) -> Padic {
+    number.clone().with_note(answer.note().map(str::to_owned))
 }
 
 /// The curves last used, by their text, so that repeating a curve reuses its Frobenius data.
@@ -136,6 +136,7 @@ impl Session {
 
     /// The same, over the field that the options give, whose variable the text may use.
     pub fn curve_for(&self, text: &str, options: &Options) -> Result<Curve> {
-        self.0.get_or_make(&(text.to_owned(), options.field.clone()), || Curve::over(text, options.field.as_ref()))
+        let read = || options.watching(|| Curve::over(text, options.field.as_ref()));
+        self.0.get_or_make(&(text.to_owned(), options.field.clone()), read)
     }
 }

@@ -1,104 +1,100 @@
-//! The local height over Q_p.
+//! The local height.
 
-use super::options::{Method, SubspaceChoice};
+use super::answer::NoteKind;
+use super::methods::{by_method, by_reciprocity};
+use super::places::{Places, at_places};
 use super::request::Request;
-use super::{Answer, Value};
-use crate::cohomology::matrices;
-use crate::cohomology::tate;
-use crate::coleman::CurveAtPrime;
-use crate::coleman::reciprocity::{self, Task};
-use crate::curve::Divisor;
+use super::value::LocalNumber;
+use super::{Value, global, toolbox};
+use crate::coleman::reciprocity::Task;
+use crate::coleman::{LocalCurve, reciprocity};
 use crate::curve::support::aligned;
-use crate::fields::Padic;
-use crate::fields::{LocalField, Qp};
-use crate::height::{canonical, local::local_height, require_disjoint};
-use crate::kernel::Big;
+use crate::curve::{Divisor, Term};
+use crate::fields::{Number, Place};
+use crate::height::local::local_heights;
+use crate::height::require_disjoint;
 use crate::runtime::{Result, refuse};
-use crate::text::Reading;
+use std::sync::Arc;
 
 /// The two divisors of a local pairing, aligned. They may meet only if a tangent vector was chosen.
-pub fn pair(request: &Request, may_meet: bool) -> Result<Vec<Divisor>> {
+pub fn pair(request: &Request) -> Result<Vec<Divisor>> {
     let divisors = aligned(vec![request.divisor(0)?, request.divisor(1)?])?;
-    if !may_meet {
+    let is_alike =
+        |a: &Term| divisors[1].terms.iter().any(|b| a.summand == b.summand && !a.summand.is_same(&b.summand));
+    if !request.options.tangent {
         require_disjoint(&divisors[0], &divisors[1])?;
+    } else if divisors[0].terms.iter().any(is_alike) {
+        let note = "p-adic points that are written alike in the two divisors are taken to be the same point; if they are only \
+                    near each other, give them more digits";
+        request.note(NoteKind::Assumption, note);
     }
     Ok(divisors)
 }
 
-/// What `explain` calls the integer that the ladder starts from.
-pub fn multiplier_name(is_good: bool) -> &'static str {
-    if is_good { "jacobian_order" } else { "multiplier" }
-}
-
-/// At a split multiplicative prime, says that the default subspace is not that of Sage and PARI.
-pub fn note_other_height(request: &Request, crystal: &CurveAtPrime) {
-    let is_split = || {
-        let k = Qp::<Big>::new(&crystal.prime().into(), 16);
-        matches!(k.embed_all(&crystal.model.f).and_then(|f| tate::is_split(&k, &f)), Ok(true))
-    };
-    if matches!(request.options.subspace, SubspaceChoice::Default) && !crystal.model.is_good && is_split() {
-        let note = "the reduction is split multiplicative, and this is the height of Mazur and Tate; for Schneider's, which \
-                    Sage and PARI print and p-adic BSD wants, set the option subspace to schneider";
-        request.noted(Reading { value: (), notes: vec![note.into()] });
+/// The τ of the trace map, or none for the integral itself.
+fn trace(request: &Request) -> Result<Option<Number>> {
+    match request.options.trace.as_deref() {
+        None => Ok(Some(1.into())),
+        Some("none") => Ok(None),
+        Some(text) => request.element(text, "the trace").map(Some),
     }
 }
 
-pub fn local(request: &Request) -> Result<Answer> {
-    let (crystal, choices, divisors) =
-        (request.crystal()?, request.choices()?, pair(request, request.options.tangent)?);
-    let mut answer = Answer::new(local_height(&crystal, &divisors, &choices)?);
-    note_other_height(request, &crystal);
-    if request.options.explain {
-        let integrals = |index: usize| {
-            super::toolbox::basis_integrals(
-                &*crystal,
-                &divisors[index],
-                crystal.model.genus(),
-                &choices.log_p,
-                choices.digits,
-            )
+pub fn local(request: &Request) -> Result<LocalNumber> {
+    by_method(
+        request,
+        |request| at_places!(request, places => by_own_method(&places)),
+        |request| at_places!(request, places => by_method_of_paper(&places)),
+    )
+}
+
+fn by_own_method<P: Place>(places: &Places<P>) -> Result<LocalNumber> {
+    let request = places.request;
+    let (choices, divisors) = (places.choices(request.log_p()?)?, pair(request)?);
+    let height =
+        |curve: &LocalCurve<P>, digits| local_heights(curve, &divisors, &[(0, 1)], &choices.with_digits(digits));
+    let value = places.sum(trace(request)?.as_ref(), &height)?.swap_remove(0);
+    request.explain(|| {
+        let multiplier = |curve: &LocalCurve<P>| {
+            Result::Ok((if curve.model.is_good { "jacobian_order" } else { "multiplier" }, curve.multiplier()?.into()))
         };
-        let details = [
-            (multiplier_name(crystal.model.is_good), Value::rational(crystal.multiplier(1)?)),
-            ("subspace", Value::matrix(matrices::subspace_basis(&crystal, &choices.subspace, choices.digits)?)),
-            ("psi_nu", canonical::psi(&*crystal, &divisors[0], choices.digits)?.into()),
-            ("eta", canonical::eta(&*crystal, &divisors[0], &choices)?.into()),
-            ("holomorphic_integrals_1", integrals(0)?.into()),
-            ("holomorphic_integrals_2", integrals(1)?.into()),
-        ];
-        answer.details = details.map(|(name, value)| (name.to_owned(), value)).into();
-    }
-    Ok(answer)
+        let describe = |(site, curve): (_, &Arc<LocalCurve<P>>)| {
+            Ok(Value::record([global::naming(site)?, vec![multiplier(curve)?]].concat()))
+        };
+        let mut details = match request.field() {
+            None => vec![multiplier(&places.curves[0])?],
+            Some(_) => vec![
+                ("places", places.sites.iter().zip(&places.curves).map(describe).collect::<Result<Vec<_>>>()?.into()),
+                ("integral", places.sum(None, &height)?.swap_remove(0).into()),
+            ],
+        };
+        let holomorphic = |divisor| toolbox::basis_integrals(places, divisor, request.equation().genus());
+        details.extend([
+            ("subspace", toolbox::subspace(request)?.into()),
+            ("psi_nu", toolbox::own_psi(request)?.into()),
+            ("eta", toolbox::own_eta(request)?.into()),
+            ("holomorphic_integrals_1", holomorphic(&divisors[0])?.into()),
+            ("holomorphic_integrals_2", holomorphic(&divisors[1])?.into()),
+        ]);
+        Ok(details)
+    })?;
+    Ok(value)
 }
 
-/// The two divisors of a local pairing, for the paper's method.
-pub fn disjoint_pair(request: &Request) -> Result<Vec<Divisor>> {
-    let divisors = pair(request, request.options.tangent)?;
+/// Even degree is served only to verify the ladder.
+fn by_method_of_paper<P: Place>(places: &Places<P>) -> Result<LocalNumber> {
+    let request = places.request;
+    let (choices, divisors) = (places.choices(request.log_p()?)?, pair(request)?);
     if require_disjoint(&divisors[0], &divisors[1]).is_err() {
         refuse!(
             Unsupported,
             "the reciprocity method, like the paper, needs disjoint supports; set the option method to ladder"
         );
     }
-    Ok(divisors)
-}
-
-/// Even degree is served only to verify the ladder.
-pub fn local_by_reciprocity(request: &Request) -> Result<Answer> {
-    let (crystal, choices, divisors) = (request.crystal()?, request.choices()?, disjoint_pair(request)?);
     let task = Task::Height(&divisors, &choices.subspace, &choices.log_p);
-    if !crystal.equation.has_odd_degree() && request.options.method != Method::Reciprocity {
-        return reciprocity::height_by_base_change(&crystal, task, choices.digits).map(Answer::new);
+    if let Some(curve) = places.curves[0].over_q().filter(|curve| !curve.equation.has_odd_degree()) {
+        return reciprocity::height_by_base_change(curve, task, choices.digits).map(LocalNumber::Padic);
     }
-    let mut worked = reciprocity::compute(&crystal, task, choices.digits)?;
-    let mut answer = Answer::new(worked.rows.swap_remove(0).swap_remove(0));
-    if request.options.explain {
-        answer.details.push(("cup".into(), super::toolbox::cup_by_residues(request)?.value));
-        let step = |(name, mut values): (String, Vec<Padic>)| {
-            let is_vector = name.starts_with("psi") || name.starts_with("eta");
-            (name, if is_vector { values.into() } else { values.swap_remove(0).into() })
-        };
-        answer.details.extend(worked.steps.into_iter().map(step));
-    }
-    Ok(answer)
+    request.explain(|| Ok(vec![("cup", toolbox::cup_by_residues(request)?.into())]))?;
+    Ok(by_reciprocity(places, trace(request)?.as_ref(), task)?.swap_remove(0))
 }

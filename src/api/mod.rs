@@ -1,11 +1,13 @@
 //! The public interface. The command, `batch` and the C functions all go through it.
 
+mod answer;
 mod global;
 mod handles;
 mod heights;
+mod methods;
 mod operation;
+pub mod operations;
 mod options;
-mod over_field;
 mod places;
 mod points;
 mod proof_details;
@@ -13,8 +15,10 @@ mod request;
 mod toolbox;
 mod value;
 
+pub use answer::{Answer, Note, NoteKind};
 pub use handles::{Curve, Divisor, Session};
-pub use operation::{OPERATIONS, Operation};
+pub use operation::Operation;
+pub use operations::OPERATIONS;
 pub use options::{OPTIONS, OptionInfo, Options};
 pub use request::Input;
-pub use value::{Answer, Value};
+pub use value::Value;

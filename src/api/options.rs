@@ -1,14 +1,12 @@
 //! The options of a request, set by name as on the command line.
 
-use crate::fields::Number;
-use crate::fields::NumberField;
+use crate::fields::{Number, NumberField};
 use crate::kernel::{Matrix, is_prime};
 use crate::runtime::limits::{
     DEFAULT_MEMORY, MAX_DIGITS, MAX_EFFORT, MAX_GENERATORS, MAX_PRIME, MAX_SEARCH, MAX_SWEEP_WIDTH,
     MAX_SYMBOL_PRIME_BITS, MAX_TEXT_BYTES, MAX_THREADS,
 };
-use crate::runtime::{Callback, Result, refuse};
-use crate::runtime::{Error, contain};
+use crate::runtime::{Callback, Error, Result, contain, refuse, watch};
 use crate::text;
 use rug::Integer;
 use std::sync::Arc;
@@ -22,57 +20,51 @@ pub struct OptionInfo {
     pub value: &'static str,
     /// One line on what it does.
     pub summary: &'static str,
+    pub(super) named: Named,
 }
 
-const fn option(name: &'static str, value: &'static str, summary: &'static str) -> OptionInfo {
-    OptionInfo { name, value, summary }
+macro_rules! options {
+    ($($variant:ident: $name:literal $value:literal $summary:literal,)*) => {
+        /// The options, as operations name those that they use.
+        #[derive(Clone, Copy, PartialEq)]
+        pub(super) enum Named {
+            $($variant,)*
+        }
+
+        /// Every option that [`Options::set`] takes.
+        pub static OPTIONS: &[OptionInfo] =
+            &[$(OptionInfo { name: $name, value: $value, summary: $summary, named: Named::$variant },)*];
+    };
 }
 
-/// Every option that [`Options::set`] takes.
-pub static OPTIONS: &[OptionInfo] = &[
-    option("p", "P", "the prime"),
-    option("prec", "N", "the absolute precision: results end in O(P^N)"),
-    option("field", "T", "work over the number field Q[a]/T, whose variable the curve and the inputs may use"),
-    option(
-        "place",
-        "E",
-        "over a field: only the place above P, or --at, where E has positive valuation (default: all)",
-    ),
-    option("trace", "TAU", "for local over a field: the map z -> Tr(TAU*z) (default 1), or none"),
-    option(
-        "subspace",
-        "W",
-        "unit-root (default), algebraic, schneider, or a matrix whose rows span W in the x^i dx/2y",
-    ),
-    option(
-        "character",
-        "C",
-        "for global heights: cyclotomic (default), or anticyclotomic over an imaginary quadratic field",
-    ),
-    option("log-p", "V", "the branch of the logarithm with log P = V (default 0)"),
-    option("tangent", "x", "let the divisors share points, with the tangent vector d/dx"),
-    option("method", "M", "fastest (default), ladder, or reciprocity, the paper's algorithm"),
-    option("verify", "", "run both methods, and fail if they differ"),
-    option("explain", "", "add the intermediate quantities, or each prime's term"),
-    option("generators", "LIST", "all the divisors as one list, as GP, Sage, Magma or LMFDB prints it"),
-    option("at", "Q", "for symbol: the prime"),
-    option("primes", "A..B", "for sweep: a range of primes, ends included, or a list such as 5,7,13"),
-    option("bad-primes", "", "for sweep: the primes of bad reduction too"),
-    option("holomorphic", "", "for integrals: only the first g forms, which have no pole at infinity"),
-    option("terms", "K", "for expand: the number of coefficients (default: enough for the whole disc)"),
-    option("lambda", "", "for expand: also the series of the local height of P(t) with itself"),
-    option("rank", "R", "for points and chabauty: the rank of the Jacobian, whose generators are then searched for"),
-    option("integral", "", "for points and chabauty: only the points with integer x and y"),
-    option(
-        "search",
-        "H",
-        "for points and chabauty: the size of the points in the first search (default 100; 0 for none)",
-    ),
-    option("effort", "E", "for points and chabauty: the rounds before giving up, each a few times as long (default 6)"),
-    option("coordinates", "", "for points and chabauty: each point as the numbers [x, y, z], not as text"),
-    option("threads", "T", "the most threads to use (default 1)"),
-    option("max-memory", "MB", "refuse work estimated to need more memory (default 1024)"),
-];
+options! {
+    P: "p" "P" "the prime",
+    Prec: "prec" "N" "the absolute precision: results end in O(P^N)",
+    Field: "field" "T" "work over the number field Q[a]/T, whose variable the curve and the inputs may use",
+    Place: "place" "E" "over a field: only the place above P, or --at, where E has positive valuation (default: all)",
+    Trace: "trace" "TAU" "for local over a field: the map z -> Tr(TAU*z) (default 1), or none",
+    Subspace: "subspace" "W" "unit-root (default), algebraic, schneider, or a matrix whose rows span W in the x^i dx/2y",
+    Character: "character" "C" "for global heights: cyclotomic (default), or anticyclotomic over an imaginary quadratic field",
+    LogP: "log-p" "V" "the branch of the logarithm with log P = V (default 0)",
+    Tangent: "tangent" "x" "let the divisors share points, with the tangent vector d/dx",
+    Method: "method" "M" "fastest (default), ladder, or reciprocity, the paper's algorithm",
+    Verify: "verify" "" "run both methods, and fail if they differ",
+    Explain: "explain" "" "add the intermediate quantities, or each prime's term",
+    Generators: "generators" "LIST" "all the divisors as one list, as GP, Sage, Magma or LMFDB prints it",
+    At: "at" "Q" "for symbol: the prime",
+    Primes: "primes" "A..B" "for sweep: a range of primes, ends included, or a list such as 5,7,13",
+    BadPrimes: "bad-primes" "" "for sweep: the primes of bad reduction too",
+    Holomorphic: "holomorphic" "" "for integrals: only the first g forms, which have no pole at infinity",
+    Terms: "terms" "K" "for expand: the number of coefficients (default: enough for the whole disc)",
+    Lambda: "lambda" "" "for expand: also the series of the local height of P(t) with itself",
+    Rank: "rank" "R" "the rank of the Jacobian, whose generators are then searched for",
+    Integral: "integral" "" "for points and chabauty: only the points with integer x and y",
+    Search: "search" "H" "the size of the points in the first search (default 100; 0 for none)",
+    Effort: "effort" "E" "the rounds of a search or a proof before giving up, each a few times as long (default 6)",
+    Coordinates: "coordinates" "" "for points and chabauty: each point as the numbers [x, y, z], not as text",
+    Threads: "threads" "T" "the most threads to use (default 1)",
+    MaxMemory: "max-memory" "MB" "refuse work estimated to need more memory (default 1024)",
+}
 
 #[derive(Clone, Default)]
 pub(super) enum SubspaceChoice {
@@ -128,9 +120,12 @@ impl Primes {
     }
 }
 
-/// The prime, the precision, and every other choice. An operation ignores those that do not bear on it.
+/// The prime, the precision, and every other choice. An operation refuses those that do not bear on it, or names them
+/// in a note.
 #[derive(Clone, Default)]
 pub struct Options {
+    /// A bit for each option that has been set, unless it was switched off.
+    given: u64,
     pub(super) p: Option<u64>,
     pub(super) digits: Option<i64>,
     pub(super) field: Option<Arc<NumberField>>,
@@ -142,24 +137,17 @@ pub struct Options {
     pub(super) log_p: Number,
     pub(super) tangent: bool,
     pub(super) method: Method,
-    pub(super) verify: bool,
-    pub(super) explain: bool,
     pub(super) at: Option<Integer>,
     pub(super) primes: Option<Primes>,
     /// It is read once the curve is known.
     pub(super) generators: Option<Arc<str>>,
-    pub(super) bad_primes: bool,
-    pub(super) holomorphic: bool,
     pub(super) terms: Option<usize>,
-    pub(super) lambda: bool,
     pub(super) rank: Option<usize>,
-    pub(super) integral: bool,
     pub(super) search: Option<i64>,
     pub(super) effort: Option<u32>,
-    pub(super) coordinates: bool,
-    pub(super) threads: Option<usize>,
-    pub(super) memory: Option<u64>,
-    pub(super) progress: Option<Callback>,
+    threads: Option<usize>,
+    memory: Option<u64>,
+    progress: Option<Callback>,
 }
 
 fn integer(name: &str, value: &str) -> Result<Integer> {
@@ -203,71 +191,97 @@ impl Options {
 
     /// Sets one of the [`OPTIONS`]. An underscore in the name counts as a dash. On an error nothing changes.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let value = value.trim();
-        match name {
-            "p" => match within(name, value, 0, MAX_PRIME - 1)? {
+        let Some(option) = OPTIONS
+            .iter()
+            .find(|option| option.name.bytes().eq(name.bytes().map(|b| if b == b'_' { b'-' } else { b })))
+        else {
+            let names = OPTIONS.iter().map(|option| option.name).collect::<Vec<_>>().join(", ");
+            refuse!(Invalid, "there is no option '{name:.40}'; choose among {names}");
+        };
+        let (value, bit) = (value.trim(), 1 << option.named as u32);
+        self.read(option.named, name, value)?;
+        let is_off =
+            option.value.is_empty() && !switch(name, value)? || option.named == Named::Tangent && !self.tangent;
+        self.given = if is_off { self.given & !bit } else { self.given | bit };
+        Ok(())
+    }
+
+    /// Whether it has been set, and not switched off.
+    pub(super) fn has(&self, option: Named) -> bool {
+        self.given >> option as u32 & 1 == 1
+    }
+
+    /// Runs work that these options may cancel or cap.
+    pub(super) fn watching<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        contain(|| {
+            watch::run(self.progress.clone(), self.threads.unwrap_or(1), self.memory.unwrap_or(DEFAULT_MEMORY), work)
+        })
+    }
+
+    fn read(&mut self, option: Named, name: &str, value: &str) -> Result<()> {
+        match option {
+            Named::P => match within(name, value, 0, MAX_PRIME - 1)? {
                 p if !is_prime(&p.into()) => {
                     refuse!(Invalid, "p = {p} is not a prime; choose one that is")
                 }
                 p => self.p = Some(p),
             },
-            "prec" => self.digits = Some(within(name, value, 1, MAX_DIGITS.into())? as i64),
-            "subspace" => {
+            Named::Prec => self.digits = Some(within(name, value, 1, MAX_DIGITS.into())? as i64),
+            Named::Subspace => {
                 self.subspace = match value {
                     "unit-root" | "unit_root" => SubspaceChoice::UnitRoot,
                     "algebraic" => SubspaceChoice::Algebraic,
                     "schneider" => SubspaceChoice::Schneider,
-                    _ => match text::matrix(value, None) {
+                    _ => match text::with_room(|| text::matrix(value, None)) {
                         Ok(rows) => SubspaceChoice::Rows(rows),
                         Err(Error::Syntax(_)) if has_variable_in_brackets(value) => SubspaceChoice::Text(value.into()),
                         Err(error) => return Err(error),
                     },
                 }
             }
-            "log-p" | "log_p" => self.log_p = text::number(value, "the value of log p")?,
-            "tangent" if value == "x" || value == "none" => self.tangent = value == "x",
-            "tangent" => refuse!(Invalid, "the only tangent vector offered is d/dx; set the option tangent to x"),
-            "character" if value == "cyclotomic" || value == "anticyclotomic" => {
+            Named::LogP => self.log_p = text::number(value, "the value of log p")?,
+            Named::Tangent if value == "x" || value == "none" => self.tangent = value == "x",
+            Named::Tangent => refuse!(Invalid, "the only tangent vector offered is d/dx; set the option tangent to x"),
+            Named::Character if value == "cyclotomic" || value == "anticyclotomic" => {
                 self.is_anticyclotomic = value != "cyclotomic"
             }
-            "character" => refuse!(Invalid, "there is no character '{value:.40}'; choose cyclotomic or anticyclotomic"),
-            "method" if value == "fastest" => self.method = Method::Fastest,
-            "method" if value == "ladder" => self.method = Method::Ladder,
-            "method" if value == "reciprocity" => self.method = Method::Reciprocity,
-            "method" => refuse!(Invalid, "there is no method '{value:.40}'; choose fastest, ladder or reciprocity"),
-            "verify" => self.verify = switch(name, value)?,
-            "explain" => self.explain = switch(name, value)?,
-            "bad-primes" | "bad_primes" => self.bad_primes = switch(name, value)?,
-            "holomorphic" => self.holomorphic = switch(name, value)?,
-            "at" => match integer(name, value)? {
+            Named::Character => {
+                refuse!(Invalid, "there is no character '{value:.40}'; choose cyclotomic or anticyclotomic")
+            }
+            Named::Method if value == "fastest" => self.method = Method::Fastest,
+            Named::Method if value == "ladder" => self.method = Method::Ladder,
+            Named::Method if value == "reciprocity" => self.method = Method::Reciprocity,
+            Named::Method => {
+                refuse!(Invalid, "there is no method '{value:.40}'; choose fastest, ladder or reciprocity")
+            }
+            Named::At => match integer(name, value)? {
                 q if q.significant_bits() > MAX_SYMBOL_PRIME_BITS => {
                     refuse!(Limit, "the option at is past its limit of {MAX_SYMBOL_PRIME_BITS} bits")
                 }
                 q if !is_prime(&q) => refuse!(Invalid, "{q} is not a prime; give the option at a prime"),
                 q => self.at = Some(q),
             },
-            "primes" => self.primes = Some(Primes::read(value)?),
-            "generators" | "place" | "trace" if value.len() > MAX_TEXT_BYTES => {
+            Named::Primes => self.primes = Some(Primes::read(value)?),
+            Named::Generators | Named::Place | Named::Trace if value.len() > MAX_TEXT_BYTES => {
                 refuse!(Limit, "the option {name} is past its limit of {MAX_TEXT_BYTES} bytes")
             }
-            "generators" => self.generators = Some(value.into()),
-            "field" => self.field = Some(contain(|| text::field(value))?),
-            "place" => self.place = Some(value.into()),
-            "trace" => self.trace = Some(value.into()),
-            "terms" => self.terms = Some(within(name, value, 2, 10 * u64::from(MAX_DIGITS))? as usize),
-            "lambda" => self.lambda = switch(name, value)?,
-            "rank" => self.rank = Some(within(name, value, 0, MAX_GENERATORS as u64)? as usize),
-            "integral" => self.integral = switch(name, value)?,
-            "search" => self.search = Some(within(name, value, 0, MAX_SEARCH)? as i64),
-            "effort" => self.effort = Some(within(name, value, 1, MAX_EFFORT)? as u32),
-            "coordinates" => self.coordinates = switch(name, value)?,
-            "threads" => self.threads = Some(within(name, value, 1, MAX_THREADS as u64)? as usize),
-            "max-memory" | "max_memory" => self.memory = Some(within(name, value, 1, 1 << 40)? << 20),
-            _ => refuse!(
-                Invalid,
-                "there is no option '{name:.40}'; choose among {}",
-                OPTIONS.iter().map(|option| option.name).collect::<Vec<_>>().join(", ")
-            ),
+            Named::Generators => self.generators = Some(value.into()),
+            Named::Field => self.field = Some(self.watching(|| text::with_room(|| text::field(value)))?),
+            Named::Place => self.place = Some(value.into()),
+            Named::Trace => self.trace = Some(value.into()),
+            Named::Terms => self.terms = Some(within(name, value, 2, 10 * u64::from(MAX_DIGITS))? as usize),
+            Named::Rank => self.rank = Some(within(name, value, 0, MAX_GENERATORS as u64)? as usize),
+            Named::Search => self.search = Some(within(name, value, 0, MAX_SEARCH)? as i64),
+            Named::Effort => self.effort = Some(within(name, value, 1, MAX_EFFORT)? as u32),
+            Named::Verify
+            | Named::Explain
+            | Named::BadPrimes
+            | Named::Holomorphic
+            | Named::Lambda
+            | Named::Integral
+            | Named::Coordinates => {}
+            Named::Threads => self.threads = Some(within(name, value, 1, MAX_THREADS as u64)? as usize),
+            Named::MaxMemory => self.memory = Some(within(name, value, 1, 1 << 40)? << 20),
         }
         Ok(())
     }
@@ -280,9 +294,5 @@ impl Options {
 
     pub(crate) fn clear_progress(&mut self) {
         self.progress = None;
-    }
-
-    pub(super) fn memory(&self) -> u64 {
-        self.memory.unwrap_or(DEFAULT_MEMORY)
     }
 }

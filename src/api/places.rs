@@ -1,59 +1,101 @@
-//! The places that a request is about, and how values at them are put together.
+//! The places that a request is about, and how values at them are put together. Over Q there is one.
 
-use super::Value;
+use super::answer::NoteKind;
+use super::options::SubspaceChoice;
 use super::request::Request;
+use super::value::{LocalNumber, padic};
 use crate::algebra::{Field, LinearAlgebra, Polynomials};
-use crate::cohomology::ExtensionCrystal;
-use crate::coleman::CurveAtPlace;
-use crate::fields::{
-    Coordinates, GlobalElement, GlobalField, Number, NumberField, Numbers, Padic, Place, Presentation,
-};
-use crate::height::site::Site;
-use crate::kernel::Matrix;
-use crate::runtime::{Error, Result, Step, refuse, threads};
-use crate::text;
+use crate::cohomology::Subspace;
+use crate::cohomology::unit_root::tate;
+use crate::coleman::LocalCurve;
+use crate::fields::{FieldPlace, LocalField, Number, NumberField, Numbers, Padic, Place, Presentation};
+use crate::height::Choices;
+use crate::height::neron::site::Site;
+use crate::kernel::Big;
+use crate::runtime::{Cache, Result, Step, refuse, threads};
 use std::sync::Arc;
 
-pub struct Places<'a> {
-    request: &'a Request<'a>,
-    field: &'a Arc<NumberField>,
-    /// All above p, and the indices among them of the curves' places.
-    all: Arc<[Arc<Place>]>,
-    indices: Vec<usize>,
-    pub curves: Vec<Arc<CurveAtPlace>>,
+pub struct Places<'a, P: Place> {
+    pub request: &'a Request<'a>,
+    pub curves: Vec<Arc<LocalCurve<P>>>,
+    /// The place of each curve, over a number field.
+    pub sites: Vec<Site>,
 }
 
-impl<'a> Places<'a> {
+/// Evaluates `$body` with `$places` bound to those of a request above its prime; or above a prime of a sweep, at which the
+/// curve keeps nothing.
+macro_rules! at_places {
+    ($request:expr, $places:ident => $body:expr) => {
+        at_places!($request, $request.prime()?, true, $places => $body)
+    };
+    ($request:expr, $p:expr, $is_kept:expr, $places:ident => $body:expr) => {
+        match ($request).field() {
+            None => {
+                let $places = Places::of_rationals($request, $p, $is_kept)?;
+                $body
+            }
+            Some(field) => {
+                let $places = Places::of_field($request, field, $p, $is_kept)?;
+                $body
+            }
+        }
+    };
+}
+pub(super) use at_places;
+
+fn kept<K: PartialEq + Clone, V: Clone>(
+    cache: &Cache<K, V>,
+    key: Option<K>,
+    make: impl FnOnce() -> Result<V>,
+) -> Result<V> {
+    match key {
+        Some(key) => cache.get_or_make(&key, make),
+        None => make(),
+    }
+}
+
+impl<'a> Places<'a, u64> {
+    pub fn of_rationals(request: &'a Request, p: u64, is_kept: bool) -> Result<Self> {
+        let shared = &request.curve.0;
+        let curve = kept(&shared.at_primes, is_kept.then_some(p), || LocalCurve::new(shared.equation.clone(), p))?;
+        Ok(Places { request, curves: vec![curve], sites: Vec::new() })
+    }
+}
+
+impl<'a> Places<'a, FieldPlace> {
     /// All above p, or the one that the option `place` picks.
-    pub fn of(request: &'a Request) -> Result<Self> {
-        let field = request.field().ok_or_else(|| Error::Internal("a request has no field".into()))?;
-        let (shared, p) = (&request.curve.0, request.prime()?);
-        let all = shared.places.get_or_make(&p, || Place::all_above(field, p))?;
+    pub fn of_field(request: &'a Request, field: &Arc<NumberField>, p: u64, is_kept: bool) -> Result<Self> {
+        let shared = &request.curve.0;
+        let all: Arc<[_]> = kept(&shared.places, is_kept.then_some(p), || Ok(FieldPlace::all_above(field, p)?))?.into();
         let indices = match &request.options.place {
             Some(text) => {
-                let element = Self::element(request, text, "the place")?;
-                vec![picked(all.iter().map(|place| Numbers.valuation(&element, &**place)), &element, &p)?]
+                let element = request.element(text, "the place")?;
+                vec![picked(all.iter().map(|place| place.valuation(&element)), &element, &p)?]
             }
             None => (0..all.len()).collect(),
         };
-        let make = |index: usize| ExtensionCrystal::new(shared.equation.clone(), all[index].clone()).map(CurveAtPlace);
-        let curve = |index: usize| shared.at_places.get_or_make(&(p, index), || make(index).map(Arc::new));
-        let curves = indices.iter().copied().map(curve).collect::<Result<_>>()?;
-        Ok(Places { request, field, all: all.into(), indices, curves })
+        let curve = |&index: &usize| {
+            kept(&shared.at_places, is_kept.then_some((p, index)), || {
+                LocalCurve::new(shared.equation.clone(), all[index].clone())
+            })
+        };
+        let curves = indices.iter().map(curve).collect::<Result<_>>()?;
+        Ok(Places {
+            request,
+            curves,
+            sites: indices.into_iter().map(|index| Site::Place(all.clone(), index)).collect(),
+        })
     }
+}
 
-    /// The place of one of the curves.
-    pub fn site(&self, index: usize) -> Site {
-        Site::Place(self.all.clone(), self.indices[index])
-    }
+fn is_split_multiplicative<P: Place>(curve: &LocalCurve<P>) -> bool {
+    let is_split = || curve.field::<Big>(16).and_then(|k| tate::is_split(&k, &k.embed_all(&curve.model.f)?));
+    !curve.model.is_good && matches!(is_split(), Ok(true))
+}
 
-    pub fn element(request: &Request, text: &str, subject: &'static str) -> Result<Number> {
-        let element = text::element(text, subject, request.field())?;
-        request.check_prime(subject, element.prime()).map(|()| element)
-    }
-
+impl<P: Place> Places<'_, P> {
     /// For an operation that has a meaning only at one place.
-    pub fn only(&self, operation: &str) -> Result<&CurveAtPlace> {
+    pub fn only(&self, operation: &str) -> Result<&LocalCurve<P>> {
         match &self.curves[..] {
             [curve] => Ok(curve),
             all => refuse!(
@@ -61,65 +103,86 @@ impl<'a> Places<'a> {
                 "{operation} needs one place, and the field has {} above {}; set the option place to an element that \
                  vanishes at one of them",
                 all.len(),
-                self.request.prime()?
+                all[0].prime()
             ),
         }
     }
 
+    /// The choices on a branch of the logarithm. Schneider's subspace is the unit-root one, but at a split multiplicative
+    /// prime. There a note says that the default is not that of Sage and PARI.
+    pub fn choices(&self, log_p: Number) -> Result<Choices> {
+        let mut choices = self.request.choices(log_p)?;
+        let is_plain = |curve: &Arc<LocalCurve<P>>| {
+            curve.model.is_good
+                || P::IS_RATIONAL
+                    && curve.model.genus() == 1
+                    && curve.equation.prime.is_none()
+                    && !is_split_multiplicative(curve)
+        };
+        match self.request.options.subspace {
+            SubspaceChoice::Schneider if self.curves.iter().all(is_plain) => choices.subspace = Subspace::UnitRoot,
+            SubspaceChoice::Default if self.curves.iter().any(|curve| is_split_multiplicative(curve)) => {
+                let note = format!(
+                    "the reduction at {} is split multiplicative, and this is the height of Mazur and Tate; for Schneider's, \
+                     which Sage and PARI print and p-adic BSD wants, set the option subspace to schneider",
+                    self.curves[0].prime()
+                );
+                self.request.note(NoteKind::Reading, note);
+            }
+            _ => {}
+        }
+        Ok(choices)
+    }
+
     /// How an element of the field is shown: modulo T, or modulo its factor at the one place.
-    pub fn as_element(&self) -> Presentation<'static> {
+    fn as_element(&self) -> Presentation<'static> {
         if self.curves.len() == 1 { Presentation::AtThisPlace } else { Presentation::AtAllPlaces }
     }
 
     /// The powers of the uniformiser that a value needs, for its presentation to have the digits asked for.
-    pub fn digits_at(&self, place: &Place, presentation: Presentation) -> Result<i64> {
+    pub fn digits_at(&self, place: &P, presentation: Presentation) -> Result<i64> {
         let least = place.matrix(presentation, 1)?.iter().flatten().map(Padic::valuation).fold(0, i64::min);
         Ok(place.ramification_index() * (self.request.digits()? - least))
     }
 
-    /// The presentation of values at one place, as vectors over Q_p.
-    fn presented(&self, place: &Place, presentation: Presentation, values: &[Coordinates]) -> Result<Matrix<Number>> {
-        let coordinates = || values.iter().flat_map(|value| &value.coordinates);
-        let least = coordinates().map(Padic::valuation).fold(0, i64::min);
-        let numbers = |row: &Vec<Padic>| row.iter().map(Padic::to_number).collect::<Vec<_>>();
-        let matrix: Matrix<Number> =
-            place.matrix(presentation, self.request.digits()? - least)?.iter().map(numbers).collect();
-        Ok(values.iter().map(|value| Numbers.combination(&numbers(&value.coordinates), &matrix)).collect())
-    }
-
-    fn shown(&self, vectors: Matrix<Number>) -> Result<Vec<Value>> {
-        let error = Number::error_term(self.request.prime()?, self.request.digits()?);
-        let show = |vector: Vec<Number>| {
-            let coefficient = |c| Value::number(&Numbers.add(c, &error), None);
-            let mut coefficients = vector.iter().map(coefficient).collect::<Result<Vec<_>>>()?;
-            Ok(if vector.len() == 1 {
-                coefficients.remove(0)
-            } else {
-                Value::Polynomial(self.field.variable.clone(), coefficients)
+    /// The sum of the presentations of values at some places.
+    pub fn shown(&self, presentation: Presentation, at_each: &[(&P, Vec<P::Exported>)]) -> Result<Vec<LocalNumber>> {
+        let Some(field) = self.request.field() else {
+            return Ok(at_each[0].1.iter().map(|value| LocalNumber::Padic(P::coordinates(value)[0].clone())).collect());
+        };
+        let (p, digits) = (self.curves[0].prime(), self.request.digits()?);
+        let numbers = |row: &[Padic]| Vec::from_iter(row.iter().map(Padic::to_number));
+        let mut sums = vec![Vec::new(); at_each[0].1.len()];
+        for (place, values) in at_each {
+            let least = values.iter().flat_map(P::coordinates).map(Padic::valuation).fold(0, i64::min);
+            let matrix = Vec::from_iter(place.matrix(presentation, digits - least)?.iter().map(|row| numbers(row)));
+            for (sum, value) in sums.iter_mut().zip(values) {
+                *sum = Numbers.poly_add(sum, &Numbers.combination(&numbers(P::coordinates(value)), &matrix));
+            }
+        }
+        let show = |vector: &Vec<Number>| {
+            let coefficient = |c| padic(&Numbers.add(c, &Number::error_term(p, digits)), p);
+            Ok(match <[_; 1]>::try_from(vector.iter().map(coefficient).collect::<Step<Vec<_>>>()?) {
+                Ok([number]) => LocalNumber::Padic(number),
+                Err(coefficients) => LocalNumber::Polynomial(field.variable.clone(), coefficients),
             })
         };
-        vectors.into_iter().map(show).collect()
+        sums.iter().map(show).collect()
     }
 
-    /// Values at the one place, as elements.
-    pub fn show(&self, place: &Place, values: &[Coordinates]) -> Result<Vec<Value>> {
-        self.shown(self.presented(place, Presentation::AtThisPlace, values)?)
-    }
-
-    /// Computes values at each place, to so many powers of its uniformiser, and adds up their presentations.
+    /// Computes values at each place, to so many powers of its uniformiser, and adds them up: as elements of K ⊗ Q_p, or
+    /// given τ as their traces.
     pub fn sum(
         &self,
-        presentation: Presentation,
-        compute: &(dyn Fn(&CurveAtPlace, i64) -> Result<Vec<Coordinates>> + Sync),
-    ) -> Result<Vec<Value>> {
+        tau: Option<&Number>,
+        compute: &(dyn Fn(&LocalCurve<P>, i64) -> Result<Vec<P::Exported>> + Sync),
+    ) -> Result<Vec<LocalNumber>> {
+        let presentation = tau.map_or(self.as_element(), Presentation::Trace);
         let at_each = threads::map("places", self.curves.len(), |index| {
-            let (curve, place) = (&self.curves[index], &self.curves[index].0.place);
-            self.presented(place, presentation, &compute(curve, self.digits_at(place, presentation)?)?)
+            let (curve, place) = (&self.curves[index], &*self.curves[index].place);
+            Result::Ok((place, compute(curve, self.digits_at(place, presentation)?)?))
         })?;
-        let add = |sum: Matrix<Number>, more: Matrix<Number>| {
-            sum.iter().zip(&more).map(|(a, b)| Numbers.poly_add(a, b)).collect()
-        };
-        self.shown(at_each.into_iter().reduce(add).unwrap_or_default())
+        self.shown(presentation, &at_each)
     }
 }
 

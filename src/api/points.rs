@@ -1,20 +1,21 @@
 //! The operations `points` and `chabauty`.
 
+use super::Value;
+use super::answer::NoteKind;
+use super::options::Named;
 use super::proof_details::details;
 use super::request::Request;
-use super::{Answer, Value};
+use super::value::record;
 use crate::algebra::{Field, Polynomials};
-use crate::curve::Equation;
-use crate::fields::{Ball, LocalField, Numbers, Qp};
+use crate::fields::{Ball, GoodFor, InputPrecision, LocalField, Numbers, Qp, refine};
 use crate::height::global::require_exact;
-use crate::height::symbol_bounds::QUOTED_BOUND;
-use crate::points::cover::Abscissa;
-use crate::points::lift::{PadicPoint, points_above};
-use crate::points::locus::{Fate, Locus, Zero};
-use crate::points::problem::Problem;
+use crate::height::neron::bounds::QUOTED_BOUND;
+use crate::jacobian::classes::Abscissa;
+use crate::points::methods::problem::Problem;
 use crate::points::proof::Proof;
+use crate::points::zeros::lift::{PadicPoint, points_above};
+use crate::points::zeros::locus::{Fate, Locus, Zero};
 use crate::runtime::{Result, Step, Stop, refuse};
-use crate::text::Reading;
 use rug::Rational;
 
 pub const DEFAULT_EFFORT: u32 = 6;
@@ -43,45 +44,65 @@ fn problem(request: &Request, p: Option<u64>) -> Result<Problem> {
         equation: request.curve.0.equation.clone(),
         generators,
         rank,
-        is_integral: options.integral,
+        is_integral: options.has(Named::Integral),
         p,
         search,
         effort,
     })
 }
 
-/// A point in the user's coordinates. At infinity, y is the limit of y/x^(g+1).
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct ListedPoint {
-    x: Option<Rational>,
-    y: Rational,
+/// A point in the user's coordinates.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct RationalPoint {
+    /// None at infinity.
+    pub x: Option<Rational>,
+    /// At infinity, the limit of y/x^(g+1).
+    pub y: Rational,
+    /// How it is written, unless the option `coordinates` asks for numbers.
+    text: Option<String>,
 }
 
-impl ListedPoint {
-    fn new(equation: &Equation, abscissa: &Abscissa, y: Rational) -> Self {
-        let (k, x, g) = (Numbers, abscissa.affine(), equation.genus());
+impl From<RationalPoint> for Value {
+    fn from(RationalPoint { x, y, text }: RationalPoint) -> Value {
+        let z = Rational::from(x.is_some());
+        text.map_or_else(|| vec![x.unwrap_or_else(|| 1.into()), y, z].into(), Value::Text)
+    }
+}
+
+record! {
+    /// The points that were found, and what is left open.
+    PointList {
+        /// In the order of x.
+        points: Vec<RationalPoint>,
+        /// Whether they are proved to be all, under the assumptions.
+        complete: bool,
+        /// Balls (x, y, 1) or (1, y, z) that hold any other point.
+        extra: Vec<Vec<Value>>,
+        /// What the proof rests on.
+        assumptions: Vec<String>,
+    }
+}
+
+impl RationalPoint {
+    fn new(request: &Request, abscissa: &Abscissa, y: Rational) -> Self {
+        let (k, x, equation) = (Numbers, abscissa.affine(), request.equation());
+        let g = equation.genus();
         let (half_h, scale) = match &x {
             Some(x) => (k.evaluate(&equation.half_h, &x.into()), k.power(&(&abscissa.z).into(), &(g + 1).into())),
             None => (k.coefficient(&equation.half_h, g + 1), k.one()),
         };
-        ListedPoint { x, y: y / scale.centre() - half_h.centre() }
+        let y = y / scale.centre() - half_h.centre();
+        let text = match &x {
+            Some(x) => format!("({x}, {y})"),
+            None if equation.has_odd_degree() => "inf".into(),
+            None => format!("(1 : {y} : 0)"),
+        };
+        RationalPoint { x, y, text: (!request.options.has(Named::Coordinates)).then_some(text) }
     }
 
     fn is_integral(&self) -> bool {
         self.x.as_ref().is_some_and(Rational::is_integer) && self.y.is_integer()
-    }
-
-    fn shown(&self, request: &Request) -> Value {
-        let (ListedPoint { x, y }, one) = (self, Rational::from(1));
-        match x {
-            _ if request.options.coordinates => {
-                let z = u8::from(x.is_some());
-                vec![Value::rational(x.as_ref().unwrap_or(&one)), Value::rational(y), Value::rational(z)].into()
-            }
-            Some(x) => Value::Text(format!("({x}, {y})")),
-            None if request.equation().has_odd_degree() => Value::Text("inf".into()),
-            None => Value::Text(format!("(1 : {y} : 0)")),
-        }
     }
 
     fn lies_in(&self, k: &Qp, other: &PadicPoint) -> bool {
@@ -92,11 +113,12 @@ impl ListedPoint {
     }
 }
 
-fn listed(problem: &Problem, proof: &Proof) -> Vec<ListedPoint> {
+fn listed(request: &Request, proof: &Proof) -> Vec<RationalPoint> {
     let both = proof
         .points()
-        .flat_map(|at| [-at.y.clone(), at.y.clone()].map(|y| ListedPoint::new(&problem.equation, &at.abscissa, y)));
-    let mut points: Vec<_> = both.filter(|point| !problem.is_integral || point.is_integral()).collect();
+        .flat_map(|at| [-at.y.clone(), at.y.clone()].map(|y| RationalPoint::new(request, &at.abscissa, y)));
+    let mut points: Vec<_> =
+        both.filter(|point| !request.options.has(Named::Integral) || point.is_integral()).collect();
     points.sort();
     points.dedup();
     points
@@ -107,47 +129,37 @@ fn extra<'a>(
     proof: &Proof,
     locus: &Locus,
     zeros: impl Iterator<Item = &'a Zero>,
-    listed: &[ListedPoint],
+    listed: &[RationalPoint],
     digits: i64,
-) -> Step<Value> {
+) -> Step<Vec<Vec<Value>>> {
     let (k, mut extra) = (Qp::new(&locus.p.into(), locus.digits + 8), Vec::new());
     for zero in zeros {
         for point in points_above(&proof.plan, &k, zero)? {
             if zero.fate != Fate::Point || !listed.iter().any(|known| known.lies_in(&k, &point)) {
                 let [other, y] = [&point.abscissa, &point.y].map(|n| Value::from(k.export(n, digits)));
                 let one = Value::rational(1);
-                extra.push(Value::from(if point.is_affine { vec![other, y, one] } else { vec![one, y, other] }));
+                extra.push(if point.is_affine { vec![other, y, one] } else { vec![one, y, other] });
             }
         }
     }
-    Ok(extra.into())
+    Ok(extra)
 }
 
-fn answer(request: &Request, problem: &Problem, proof: &Proof, listed: &[ListedPoint], extra: Value) -> Answer {
-    let mut assumptions = vec![Value::Text(format!("the Jacobian has rank {} over Q", problem.rank))];
-    assumptions.extend(proof.is_quoted().then(|| Value::Text(QUOTED_BOUND.into())));
-    let mut answer = Answer::new(Value::record([
-        ("points", Vec::from_iter(listed.iter().map(|point| point.shown(request))).into()),
-        ("complete", Value::Boolean(proof.is_complete())),
-        ("extra", extra),
-        ("assumptions", assumptions.into()),
-    ]));
-    if request.options.explain {
-        answer.details = details(proof);
-    }
-    answer
+fn answer(request: &Request, problem: &Problem, proof: &Proof, extra: Vec<Vec<Value>>) -> Result<PointList> {
+    let mut assumptions = vec![format!("the Jacobian has rank {} over Q", problem.rank)];
+    assumptions.extend(proof.is_quoted().then(|| QUOTED_BOUND.into()));
+    let probable = proof.values.sets.iter().map(|(q, _)| q).filter(|q| q.significant_bits() > 64);
+    assumptions.extend(probable.map(|q| format!("{q} is prime: it is only a probable prime, by the Baillie-PSW test")));
+    request.assume(assumptions.clone(), true);
+    request.explain(|| Ok(details(proof)))?;
+    Ok(PointList { points: listed(request, proof), complete: proof.is_complete(), extra, assumptions })
 }
 
-fn note(request: &Request, note: String) {
-    request.noted(Reading { value: (), notes: vec![note] });
-}
-
-pub fn points(request: &Request) -> Result<Answer> {
+pub fn points(request: &Request) -> Result<PointList> {
     let problem = problem(request, None)?;
     let mut proof = Proof::new(&problem)?;
     proof.run(problem.effort)?;
-    let (listed, best) = (listed(&problem, &proof), proof.best().ok_or_else(|| Stop::fault("no prime was tried"))?);
-    let left = extra(&proof, best, best.open(), &listed, best.digits)?;
+    let best = proof.best().ok_or_else(|| Stop::fault("no prime was tried"))?;
     if !proof.is_complete() {
         let remedy = match problem.equation.genus() {
             1 => {
@@ -155,19 +167,16 @@ pub fn points(request: &Request) -> Result<Answer> {
             }
             _ => "raise the option effort",
         };
-        note(
-            request,
-            format!(
-                "the list is not proved complete: any other point is in a ball of extra, at p = {}; {remedy}",
-                best.p
-            ),
+        let note = format!(
+            "the list is not proved complete: any other point is in a ball of extra, at p = {}; {remedy}",
+            best.p
         );
+        request.note(NoteKind::Incomplete, note);
     }
-    Ok(answer(request, &problem, &proof, &listed, left))
+    answer(request, &problem, &proof, extra(&proof, best, best.open(), &listed(request, &proof), best.digits)?)
 }
 
-pub fn chabauty(request: &Request) -> Result<Answer> {
-    const ATTEMPTS: usize = 12;
+pub fn chabauty(request: &Request) -> Result<PointList> {
     let (p, digits) = (request.prime()?, request.digits()?);
     let problem = problem(request, Some(p))?;
     let mut proof = Proof::new(&problem)?;
@@ -177,22 +186,15 @@ pub fn chabauty(request: &Request) -> Result<Answer> {
             "chabauty needs an odd prime at which the model is good, and {p} is not one; choose another"
         );
     }
-    let mut working = digits + 4;
-    for _ in 0..ATTEMPTS {
-        proof.add_locus(p, working)?;
-        let (locus, listed) = (&proof.loci[0], listed(&problem, &proof));
-        let extra = match extra(&proof, locus, locus.zeros.iter(), &listed, digits) {
-            Err(Stop::TooFewDigits) => None,
-            extra => Some(extra?),
-        };
-        let missing = extra.as_ref().map_or(digits, |extra| digits - extra.precision().unwrap_or(digits));
-        if let Some(extra) = extra.filter(|_| missing == 0) {
-            if locus.zeros.iter().any(|zero| zero.count > 1) {
-                note(request, "a ball of extra holds a multiple zero, or zeros that these digits do not part; --explain counts them".into());
-            }
-            return Ok(answer(request, &problem, &proof, &listed, extra));
-        }
-        working = locus.digits + 2 * missing + 2;
+    let GoodFor(others, _) = refine(digits, 4, InputPrecision::EXACT, |attempt| {
+        proof.add_locus(p, attempt.working)?;
+        let others = extra(&proof, &proof.loci[0], proof.loci[0].zeros.iter(), &listed(request, &proof), digits)?;
+        let reached = others.iter().flatten().filter_map(Value::precision).fold(digits, i64::min);
+        Ok(GoodFor(others, reached))
+    })?;
+    if proof.loci[0].zeros.iter().any(|zero| zero.count > 1) {
+        let note = "a ball of extra holds a multiple zero, or zeros that these digits do not part; the option explain counts them";
+        request.note(NoteKind::Reading, note);
     }
-    refuse!(Internal, "the zeros did not reach {digits} digits")
+    answer(request, &problem, &proof, others)
 }

@@ -1,14 +1,14 @@
 //! What `--explain` shows of a proof that a list of points is complete.
 
 use super::Value;
-use crate::curve::Component;
+use crate::curve::Summand;
 use crate::fields::Number;
-use crate::points::cover::{Cover, OddClass, binary_form};
-use crate::points::index::Lattice;
-use crate::points::locus::{Fate, Locus, Zero};
-use crate::points::plan::{Chabauty, Factor};
+use crate::jacobian::classes::{Cover, OddClass, binary_form};
+use crate::points::methods::plan::{Chabauty, Quotient};
 use crate::points::proof::Proof;
 use crate::points::sieve::SieveRecord;
+use crate::points::sieve::index::Lattice;
+use crate::points::zeros::locus::{Fate, Locus, Zero};
 
 fn list<T>(items: impl IntoIterator<Item = T>, show: impl Fn(T) -> Value) -> Value {
     Value::List(items.into_iter().map(show).collect())
@@ -24,23 +24,23 @@ fn map(cover: &Cover) -> Value {
 }
 
 /// A Mumford pair on y² = F, or a point at infinity by its slope.
-fn component(component: &Component) -> Value {
-    match component.piece() {
+fn summand(summand: &Summand) -> Value {
+    match summand.piece() {
         Some(piece) => Value::record([("u", coefficients(&piece.u)), ("v", coefficients(&piece.v))]),
-        None => Value::record([("slope", coefficients(component.ordinates()))]),
+        None => Value::record([("slope", coefficients(summand.ordinates()))]),
     }
 }
 
 fn classes(classes: &[OddClass]) -> Value {
-    let term = |(own, n): &(_, _)| Value::record([("times", Value::rational(n)), ("divisor", component(own))]);
+    let term = |(own, n): &(_, _)| Value::record([("times", Value::rational(n)), ("divisor", summand(own))]);
     list(classes, |class| list(&class.0, term))
 }
 
-fn factor(factor: &Factor) -> Value {
+fn quotient(quotient: &Quotient) -> Value {
     Value::record([
-        ("F", coefficients(&binary_form(&factor.charts[0]))),
-        ("generators", classes(&factor.generators)),
-        ("weight", Value::rational(factor.weight)),
+        ("F", coefficients(&binary_form(&quotient.charts[0]))),
+        ("generators", classes(&quotient.generators)),
+        ("weight", Value::rational(quotient.weight)),
     ])
 }
 
@@ -78,9 +78,9 @@ fn locus(proof: &Proof, locus: &Locus) -> Value {
 
 fn sieve(record: &SieveRecord) -> Value {
     let bounds = |(at, modulus): &(Lattice, u64)| {
-        let halves = |base| Value::record([("base", component(base)), ("generators", classes(&at.generators))]);
+        let halves = |base| Value::record([("base", summand(base)), ("generators", classes(&at.generators))]);
         Value::record([
-            ("factor", Value::rational(at.factor + 1)),
+            ("factor", Value::rational(at.quotient + 1)),
             ("l", Value::rational(at.ell)),
             ("torsion_exponent", Value::rational(at.torsion)),
             ("index_exponent", Value::rational(at.index)),
@@ -96,7 +96,7 @@ fn sieve(record: &SieveRecord) -> Value {
     ])
 }
 
-pub fn details(proof: &Proof) -> Vec<(String, Value)> {
+pub fn details(proof: &Proof) -> Vec<(&'static str, Value)> {
     let plan = &proof.plan;
     let method = match plan.method {
         Chabauty::Coleman if plan.covers.len() == 1 => "Chabauty-Coleman",
@@ -111,11 +111,11 @@ pub fn details(proof: &Proof) -> Vec<(String, Value)> {
         ("model", coefficients(&binary_form(plan.model.equation()))),
         ("x", map(&plan.model.back)),
         ("u", map(&plan.covers[0])),
-        ("factors", list(&plan.factors, factor)),
+        ("factors", list(&plan.quotients, quotient)),
         ("local_heights", list(&proof.values.sets, set)),
         ("loci", list(&proof.loci, |each| locus(proof, each))),
         ("sieves", list(&proof.sieves, sieve)),
     ];
     details.extend(proof.bound.as_ref().map(|bound| ("size_bound", Value::rational(bound))));
-    details.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    details
 }

@@ -1,20 +1,17 @@
 //! A request, with its inputs and options read and checked against each other.
 
-use super::options::{Method, SubspaceChoice};
-use super::{Answer, Curve, Divisor, Options};
+use super::answer::{Findings, Note, NoteKind};
+use super::options::{Method, Named, SubspaceChoice};
+use super::value::Value;
+use super::{Curve, Divisor, Options};
 use crate::cohomology::Subspace;
-use crate::coleman::CurveAtPrime;
-use crate::coleman::LocalCurve;
-use crate::coleman::approximation::ExactApproximation;
-use crate::curve::support::aligned;
-use crate::curve::{self, Equation};
-use crate::fields::GoodFor;
-use crate::fields::NumberField;
-use crate::fields::{GlobalElement, INFINITE, InputPrecision, Number, centres, refine};
+use crate::curve::Equation;
+use crate::fields::{Number, NumberField};
 use crate::height::Choices;
 use crate::kernel::Matrix;
 use crate::runtime::{Error, Result, lock, refuse};
-use crate::text::{self, Reading};
+use crate::text::{Reading, Variables};
+use crate::{curve, text};
 use std::sync::{Arc, Mutex};
 
 /// An input of an operation: text, or a divisor that has been read already.
@@ -39,18 +36,54 @@ impl<'a> From<&'a Divisor> for Input<'a> {
     }
 }
 
-/// One way to answer an operation.
-pub(super) type Run = fn(&Request) -> Result<Answer>;
-
 pub(super) struct Request<'a> {
     pub curve: &'a Curve,
     pub inputs: &'a [Input<'a>],
     pub options: &'a Options,
-    /// What the answer will say of how the request was read.
-    pub notes: Mutex<Vec<String>>,
+    findings: Mutex<Findings>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub fn new(curve: &'a Curve, inputs: &'a [Input<'a>], options: &'a Options) -> Self {
+        let request = Request { curve, inputs, options, findings: Mutex::default() };
+        request.noted(Reading { value: (), notes: curve.0.notes.clone() });
+        request
+    }
+
+    pub fn into_findings(self) -> Findings {
+        std::mem::take(&mut lock(&self.findings))
+    }
+
+    pub fn note(&self, kind: NoteKind, text: impl Into<String>) {
+        let (note, notes) =
+            (Note { kind, text: text.into().replace(['\n', '\r'], " ") }, &mut lock(&self.findings).notes);
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    pub fn note_unused(&self, option: &str, reason: &str) {
+        self.note(NoteKind::UnusedOption, format!("the option {option} {reason}, and is not used"));
+    }
+
+    /// What the value rests on. Unless the value itself lists them, each is a note too.
+    pub fn assume(&self, assumptions: impl IntoIterator<Item = impl Into<String>>, is_listed: bool) {
+        let assumptions = Vec::from_iter(assumptions.into_iter().map(Into::into));
+        for assumption in assumptions.iter().filter(|_| !is_listed) {
+            self.note(NoteKind::Assumption, format!("assumed, and not proved here: {assumption}"));
+        }
+        lock(&self.findings).assumptions.get_or_insert_default().extend(assumptions);
+    }
+
+    /// Adds details, if the option `explain` asks for them.
+    pub fn explain<N: Into<String>>(&self, details: impl FnOnce() -> Result<Vec<(N, Value)>>) -> Result<()> {
+        if self.options.has(Named::Explain) {
+            let details = details()?;
+            lock(&self.findings).details.extend(details.into_iter().map(|(name, value)| (name.into(), value)));
+        }
+        Ok(())
+    }
+
     pub fn equation(&self) -> &Equation {
         &self.curve.0.equation
     }
@@ -61,13 +94,22 @@ impl Request<'_> {
 
     /// The value, with its notes kept for the answer.
     pub fn noted<T>(&self, reading: Reading<T>) -> T {
-        let mut notes = lock(&self.notes);
-        for note in reading.notes {
-            if !notes.contains(&note) {
-                notes.push(note);
-            }
-        }
+        reading.notes.into_iter().for_each(|note| self.note(NoteKind::Reading, note));
         reading.value
+    }
+
+    /// Reads a text on the curve, and keeps its notes.
+    pub fn read<T: Send>(
+        &self,
+        text: &str,
+        reader: fn(&str, &Equation, &Variables) -> Result<Reading<T>>,
+    ) -> Result<T> {
+        Ok(self.noted(text::with_room(|| reader(text, self.equation(), &self.curve.0.names))?))
+    }
+
+    pub fn element(&self, text: &str, subject: &'static str) -> Result<Number> {
+        let element = text::element(text, subject, self.field())?;
+        self.check_prime(subject, element.prime()).map(|()| element)
     }
 
     pub fn text(&self, index: usize) -> Result<&str> {
@@ -89,7 +131,7 @@ impl Request<'_> {
 
     pub fn divisor(&self, index: usize) -> Result<curve::Divisor> {
         let divisor = match self.inputs[index] {
-            Input::Text(text) => self.noted(text::divisor(text, self.equation(), &self.curve.0.names)?),
+            Input::Text(text) => self.read(text, text::divisor)?,
             Input::Divisor(divisor) if *divisor.equation == *self.equation() && self.holds(&divisor.terms) => {
                 self.noted(Reading { value: divisor.terms.clone(), notes: divisor.notes.clone() })
             }
@@ -107,36 +149,16 @@ impl Request<'_> {
 
     /// The inputs, or the list in the option `generators`.
     pub fn generators(&self) -> Result<Vec<curve::Divisor>> {
-        let (equation, names) = (self.equation(), &self.curve.0.names);
         match (&self.options.generators, self.inputs) {
-            (Some(list), []) => Ok(self.noted(text::generators(list, equation, names)?)),
+            (Some(list), []) => self.read(list, text::generators),
             (Some(_), _) => refuse!(Invalid, "there are inputs beside the option generators; put them all in its list"),
-            (None, [Input::Text(text)]) => Ok(vec![self.noted(text::sole_generator(text, equation, names)?)]),
+            (None, [Input::Text(text)]) => Ok(vec![self.read(text, text::sole_generator)?]),
             (None, _) => self.divisors(),
         }
     }
 
     pub fn divisors(&self) -> Result<Vec<curve::Divisor>> {
         (0..self.inputs.len()).map(|index| self.divisor(index)).collect()
-    }
-
-    /// An exact curve, divisors and options beside these, for the given digits.
-    pub fn exact_approximation(&self, extent: InputPrecision, digits: i64) -> Result<(Curve, Vec<Divisor>, Options)> {
-        let (crystal, given) = (self.crystal()?, aligned(self.divisors()?)?);
-        let exact = refine(digits, 8, extent, |attempt| {
-            let space = crystal.fixed_workspace(attempt.working, &crate::curve::Divisor::abscissas(&given))?;
-            let approximation = ExactApproximation::new(&crystal, &space, &given)?;
-            let digits = approximation.terms.iter().flatten().map(|near| near.congruence).fold(INFINITE, i64::min);
-            Ok(GoodFor(approximation.divisors, digits))
-        })?;
-        let equation = crystal.centre()?.equation.clone();
-        let divisor = |terms| Divisor { equation: equation.clone(), terms, notes: Vec::new() };
-        let mut options = Options { digits: Some(digits), ..self.options.clone() };
-        options.log_p = options.log_p.centre().into();
-        if let SubspaceChoice::Rows(rows) = &mut options.subspace {
-            rows.iter_mut().for_each(|row| *row = centres(row));
-        }
-        Ok((self.curve.with_equation(equation.clone()), exact.0.into_iter().map(divisor).collect(), options))
     }
 
     pub fn digits(&self) -> Result<i64> {
@@ -148,28 +170,19 @@ impl Request<'_> {
         self.check_prime("the curve", self.equation().prime).map(|()| p)
     }
 
-    pub fn crystal(&self) -> Result<Arc<CurveAtPrime>> {
-        let p = self.prime()?;
-        self.curve.0.crystals.get_or_make(&p, || CurveAtPrime::new(self.curve.0.equation.clone(), p).map(Arc::new))
-    }
-
     pub fn log_p(&self) -> Result<Number> {
         self.check_prime("the value of log p", self.options.log_p.prime()).map(|()| self.options.log_p.clone())
     }
 
-    fn subspace_rows(&self) -> Result<Option<Matrix<Number>>> {
+    pub fn subspace_rows(&self) -> Result<Option<Matrix<Number>>> {
         Ok(match &self.options.subspace {
             SubspaceChoice::Rows(rows) => Some(rows.clone()),
-            SubspaceChoice::Text(text) => Some(text::matrix(text, self.field())?),
+            SubspaceChoice::Text(text) => Some(text::with_room(|| text::matrix(text, self.field()))?),
             _ => None,
         })
     }
 
-    pub fn choices(&self) -> Result<Choices> {
-        self.choices_on_branch(self.log_p()?)
-    }
-
-    pub fn choices_on_branch(&self, log_p: Number) -> Result<Choices> {
+    pub fn choices(&self, log_p: Number) -> Result<Choices> {
         let subspace = match (&self.options.subspace, self.subspace_rows()?) {
             (_, Some(rows)) => {
                 self.check_prime("the subspace", rows.iter().flatten().find_map(Number::prime))?;

@@ -1,11 +1,11 @@
-//! Results, and how they print as text and as JSON.
+//! Values of any type, and how they print as text and as JSON.
 
 use crate::algebra::Field;
-use crate::fields::{GlobalElement, LocalField, Number, Padic, Qp};
-use crate::fields::{NumberField, Numbers};
+use crate::fields::{LocalField, Number, NumberField, Numbers, Padic, Qp};
 use crate::kernel::Big;
-use crate::runtime::Result;
-use serde_json::{Map, Value as Json, json};
+use crate::runtime::{Result, Step};
+use rug::{Integer, Rational};
+use serde_json::{Value as Json, json};
 use std::fmt;
 
 /// A result, or a part of one.
@@ -58,16 +58,12 @@ impl Value {
             let coefficients = field.in_user_basis(&coordinates).into_iter().map(coefficient).collect::<Result<_>>()?;
             return Ok(Value::Polynomial(field.variable.clone(), coefficients));
         }
-        let Some(p) = number.prime() else { return Ok(Value::rational(number.centre())) };
-        let k = Qp::<Big>::new(&p.into(), (number.precision() - number.valuation(p)).max(1));
-        Ok(k.export(&k.embed(number)?, number.precision()).into())
+        Ok(number
+            .prime()
+            .map_or_else(|| Ok(Value::rational(number.centre())), |p| padic(number, p).map(Value::from))?)
     }
 
-    pub(super) fn matrix<T: Into<Value>>(rows: Vec<Vec<T>>) -> Value {
-        Value::Matrix(rows.into_iter().map(Into::into).collect())
-    }
-
-    pub(super) fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
+    pub(super) fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
         Value::Record(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
     }
 
@@ -109,7 +105,7 @@ impl Value {
     }
 
     /// Units and rationals are strings, as they may be too long for a JSON reader's numbers.
-    fn json(&self) -> Json {
+    pub(super) fn json(&self) -> Json {
         match self {
             Value::Padic(n) => {
                 json!({"p": n.prime(), "valuation": n.valuation(), "unit": n.unit(), "precision": n.precision(), "text": n.to_string()})
@@ -163,6 +159,12 @@ impl fmt::Display for Value {
     }
 }
 
+/// A rational with an error at p.
+pub(super) fn padic(number: &Number, p: u64) -> Step<Padic> {
+    let k = Qp::<Big>::new(&p.into(), (number.precision() - number.valuation(p)).max(1));
+    Ok(k.export(&k.embed(number)?, number.precision()))
+}
+
 /// As GP does: exact zeros are left out, and a p-adic coefficient with a nonzero digit stands in brackets.
 fn write_polynomial(out: &mut fmt::Formatter<'_>, variable: &str, coefficients: &[Value]) -> fmt::Result {
     let term = |(i, c): (usize, &Value)| {
@@ -182,71 +184,88 @@ fn write_polynomial(out: &mut fmt::Formatter<'_>, variable: &str, coefficients: 
     out.write_str(&if terms.is_empty() { "0".into() } else { terms.join(" + ").replace(" + -", " - ") })
 }
 
-/// What an operation returns.
-#[derive(Clone, Debug)]
-pub struct Answer {
-    pub(super) value: Value,
-    pub(super) details: Vec<(String, Value)>,
-    pub(super) note: Option<String>,
-    /// Published theorems that the digits rest on, beyond what the manual proves. Only an answer with
-    /// Néron symbols has the list.
-    pub(super) assumptions: Option<Vec<&'static str>>,
-}
+/// A matrix, by its rows.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rows<T>(pub Vec<Vec<T>>);
 
-impl Answer {
-    pub(super) fn new(value: impl Into<Value>) -> Answer {
-        Answer { value: value.into(), details: Vec::new(), note: None, assumptions: None }
-    }
-
-    /// The result itself.
-    pub fn value(&self) -> &Value {
-        &self.value
-    }
-
-    /// The named intermediate quantities, if the option `explain` was set.
-    pub fn details(&self) -> &[(String, Value)] {
-        &self.details
-    }
-
-    /// Warnings for the user, one to a line: that coarse input gave fewer digits than were asked for, or that a text
-    /// may have been meant otherwise than it was read.
-    pub fn note(&self) -> Option<&str> {
-        self.note.as_deref()
-    }
-
-    /// One JSON object on one line, as `docs/command.md` describes.
-    pub fn to_json(&self) -> String {
-        let mut object = match self.value.json() {
-            Json::Object(fields) => fields,
-            value => Map::from_iter([("value".into(), value), ("text".into(), json!(self.value.to_string()))]),
-        };
-        if !self.details.is_empty() {
-            object.insert("details".into(), Value::Record(self.details.clone()).json());
-        }
-        if let Some(assumptions) = &self.assumptions {
-            object.insert("assumptions".into(), json!(assumptions));
-        }
-        if let Some(note) = &self.note {
-            object.insert("note".into(), json!(note));
-        }
-        Json::Object(object).to_string()
+impl<T> Rows<T> {
+    pub(super) fn of_length(entries: Vec<T>, length: usize) -> Self {
+        let mut entries = entries.into_iter().peekable();
+        Rows(std::iter::from_fn(|| entries.peek().is_some().then(|| entries.by_ref().take(length).collect())).collect())
     }
 }
 
-/// The value on one line, or a record with a line for each field; then a line for each detail.
-impl fmt::Display for Answer {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut fields, mut separator) = (&[][..], "");
-        match &self.value {
-            Value::Record(own) => fields = own,
-            value => {
-                value.fmt(out)?;
-                separator = "\n";
+impl<T: Into<Value>> From<Rows<T>> for Value {
+    fn from(rows: Rows<T>) -> Value {
+        Value::Matrix(rows.0.into_iter().map(Into::into).collect())
+    }
+}
+
+/// An element of K ⊗ Q_p, or of one completion of the base field K.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LocalNumber {
+    /// Over Q, at a place of degree 1, and after a trace.
+    Padic(Padic),
+    /// The name of the generator of K, and the coefficients of its powers from the constant term up.
+    Polynomial(String, Vec<Padic>),
+}
+
+impl LocalNumber {
+    /// The number, if it lies in Q_p.
+    pub fn padic(&self) -> Option<&Padic> {
+        if let LocalNumber::Padic(number) = self { Some(number) } else { None }
+    }
+}
+
+impl From<LocalNumber> for Value {
+    fn from(number: LocalNumber) -> Value {
+        match number {
+            LocalNumber::Padic(number) => number.into(),
+            LocalNumber::Polynomial(name, items) => {
+                Value::Polynomial(name, items.into_iter().map(Into::into).collect())
             }
         }
-        fields
-            .iter()
-            .chain(&self.details)
-            .try_for_each(|(name, value)| write!(out, "{}{name} = {value}", std::mem::replace(&mut separator, "\n")))
     }
 }
+
+impl fmt::Display for LocalNumber {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Value::from(self.clone()).fmt(out)
+    }
+}
+
+macro_rules! values {
+    ($($kind:ty => $make:expr),*) => {$(
+        impl From<$kind> for Value {
+            fn from(value: $kind) -> Value {
+                $make(value)
+            }
+        }
+    )*};
+}
+
+values!(Rational => Value::rational, Integer => Value::rational, u64 => Value::rational, bool => Value::Boolean, String => Value::Text);
+
+/// Declares a result with named fields, and its value. A field may be shown by another name, and one marked `optional` is an
+/// `Option` that is left out where it is `None`.
+macro_rules! record {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident $(as $shown:literal)?: $kind:ty $(=> $optional:ident)?,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$doc])* pub $field: $kind,)*
+        }
+
+        impl From<$name> for Value {
+            fn from(record: $name) -> Value {
+                let fields = [$(record!(@ $($optional)? record.$field).map(|value| ([$($shown,)? stringify!($field)][0].into(), value.into()))),*];
+                Value::Record(fields.into_iter().flatten().collect())
+            }
+        }
+    };
+    (@ optional $value:expr) => { $value };
+    (@ $value:expr) => { Some($value) };
+}
+pub(super) use record;

@@ -1,15 +1,11 @@
 //! The complement W of the holomorphic forms, as the matrix c with W = span(ρ_j + Σ_k c_jk ω_k).
 
-use super::basis::{coordinates, rhos};
-use crate::algebra::{Element, Poly};
-use crate::algebra::{Field, LinearAlgebra, Polynomials, transposed};
+use super::basis::coordinates;
+use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials, transposed};
 use crate::curve::equation::genus;
 use crate::curve::{Change, Equation};
-use crate::fields::Exported;
-use crate::fields::FiniteField;
-use crate::fields::{GlobalElement, LocalField, Number, Numbers};
-use crate::kernel::Matrix;
-use crate::kernel::valuation;
+use crate::fields::{FiniteField, LocalField, Number, Numbers};
+use crate::kernel::{Matrix, valuation};
 use crate::runtime::{Error, Result, Step, refuse};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -138,36 +134,5 @@ pub fn transported<S: Field>(
 pub fn not_ordinary(place: &impl std::fmt::Display) -> Error {
     Error::Unsupported(format!(
         "the curve is not ordinary at {place}, so it has no unit-root subspace; set the option subspace to algebraic, or a matrix"
-    ))
-}
-
-/// Rows that span the subspace in the user's model, given the way to the minimal model, its f, and the unit-root
-/// subspace there.
-pub fn subspace_rows<K: LocalField<Input = Number>>(
-    k: &K,
-    equation: &Equation,
-    (to_minimal_model, minimal_f): (&Change, &[Number]),
-    subspace: &Subspace,
-    unit_root: impl FnOnce() -> Step<Matrix<Element<K>>>,
-    digits: i64,
-) -> Step<Matrix<Exported<K>>> {
-    let c = match subspace {
-        Subspace::Given(c) => c.iter().map(|row| k.embed_all(row)).collect::<Step<_>>()?,
-        Subspace::Schneider(log_p) => super::tate::schneider(k, &k.embed_all(&equation.f)?, &k.embed(log_p)?)?,
-        Subspace::UnitRoot => transported(
-            k,
-            &k.embed_all(minimal_f)?,
-            &unit_root()?,
-            &to_minimal_model.inverse()?.convert(|n| k.embed(n))?,
-        )?,
-    };
-    let row = |(rho, c): (&Poly<K>, &Poly<K>)| k.export_all(&k.poly_add(rho, c), digits);
-    Ok(rhos(k, &k.embed_all(&equation.f)?).iter().zip(&c).map(row).collect())
-}
-
-pub fn dropped_degree(p: u64) -> Error {
-    Error::Unsupported(format!(
-        "the two points at infinity meet modulo {p}, so Frobenius does not act on the x^i dx/2y; move the model by \
-         x -> t + 1/x, or ask for charpoly or subspace, which need no such basis"
     ))
 }

@@ -1,9 +1,7 @@
 //! The characteristic polynomial of Frobenius, from the traces of its powers.
 
-use crate::algebra::Poly;
-use crate::algebra::{LinearAlgebra, transposed};
-use crate::fields::FiniteField;
-use crate::fields::{HasPrecision, LocalField};
+use crate::algebra::{LinearAlgebra, Poly, transposed};
+use crate::fields::{FiniteField, HasPrecision, LocalField};
 use crate::runtime::{Error, Step, Stop};
 use rug::Integer;
 use rug::ops::Pow;

@@ -1,8 +1,8 @@
 //! An affinoid of the line, and which roots of a binary form lie in it.
 
 use crate::algebra::{Element, Poly, Polynomials};
-use crate::cohomology::ComponentGroup;
 use crate::fields::{FiniteField, Hensel, LocalField, Number};
+use crate::reduction::ComponentGroup;
 use crate::runtime::Step;
 
 /// The line of an integral model less some residue discs, with what is known of the points of a request in it.

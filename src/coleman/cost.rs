@@ -3,9 +3,8 @@
 use super::affinoid::Affinoid;
 use super::tiny::TinyMethod;
 use crate::cohomology::frobenius::kedlaya::terms_needed;
-use crate::cohomology::{Crystal, ExtensionCrystal, Subspace};
-use crate::curve::IntegralModel;
-use crate::fields::{Attempt, FiniteField, GlobalField, LocalField, Numbers, Place, Qp};
+use crate::cohomology::{Crystal, Subspace};
+use crate::fields::{Attempt, FiniteField, LocalField, Place, Qp};
 use crate::kernel::{digits_in_words, fixed_width, product_cost, valuation};
 use crate::runtime::{Result, watch};
 use rug::Integer;
@@ -36,36 +35,16 @@ pub struct LadderEstimate {
 
 impl LadderEstimate {
     /// `subspace` is the one that will be used, if any.
-    pub fn new(curve: &Crystal, digits: i64, subspace: Option<&Subspace>) -> Result<Self> {
-        let (p, g) = (curve.prime(), curve.model.genus());
-        let multiplier = if subspace == Some(&Subspace::UnitRoot) {
-            // Integrals of holomorphic forms are mostly divisible by p, which spares two digits of Frobenius.
-            let planned = if p > 100 { digits - 2 } else { digits + 2 };
-            Self::afford(p, g, digits)?;
-            curve.require_ordinary(planned)?;
-            curve.fibre_multiplier(planned)?
-        } else {
-            curve.fibre_multiplier(1)?
-        };
-        Ok(Self::of((p, 1, 1), &curve.model, digits, multiplier))
-    }
-
-    /// The same over an extension, in powers of its uniformiser.
-    pub fn at_place(curve: &ExtensionCrystal, digits: i64, subspace: Option<&Subspace>) -> Result<Self> {
-        let (place, g) = (&curve.place, curve.model.genus());
-        let (p, e) = (place.prime(), place.ramification_index());
-        Self::afford_at(place, g, digits)?;
+    pub fn new<P: Place>(curve: &Crystal<P>, digits: i64, subspace: Option<&Subspace>) -> Result<Self> {
+        let (place, model) = (&*curve.place, &curve.model);
+        let (p, e, f) = (place.prime(), place.ramification_index(), place.residue_degree());
+        let (g, is_good) = (model.genus(), model.is_good);
+        Self::afford(place, g, digits)?;
         if subspace == Some(&Subspace::UnitRoot) {
-            curve.require_ordinary(if p > 100 && e == 1 { digits - 2 } else { digits + 2 * e })?;
+            // Integrals of holomorphic forms are mostly divisible by p, which spares two digits of Frobenius.
+            curve.require_unit_root(if p > 100 && e == 1 { digits - 2 } else { digits + 2 * e })?;
         }
-        Ok(Self::of((p, e, place.residue_degree()), &curve.model, digits / e, curve.fibre_multiplier()?))
-    }
-
-    fn of<P>((p, e, f): (u64, i64, usize), model: &IntegralModel<Numbers, P>, digits: i64, multiplier: Integer) -> Self
-    where
-        Numbers: GlobalField<P>,
-    {
-        let (g, is_good) = (model.fibre.genus, model.is_good);
+        let (multiplier, digits) = (curve.fibre_multiplier(1)?, digits / e);
         let anomaly = e * valuation(&multiplier, &p.into());
         // Chords lose digits where they degenerate modulo π, about once in q steps.
         let degeneracy =
@@ -76,7 +55,7 @@ impl LadderEstimate {
         // A height is divided by 16, and at a bad place the integrals can have denominators.
         let anomaly = anomaly + if p == 2 { 4 * e } else { 0 } + if is_good { 0 } else { 2 * e };
         let guard = (guard + further).max(if model.fibre.is_double { DOUBLE_LINE_GUARD * e } else { 0 });
-        LadderEstimate { multiplier, is_good, guard, anomaly, affinoid: Affinoid::default(), p, e }
+        Ok(LadderEstimate { multiplier, is_good, guard, anomaly, affinoid: Affinoid::default(), p, e })
     }
 
     /// For ladders on that affinoid, whose multiplier needs a further factor for hidden components.
@@ -89,7 +68,7 @@ impl LadderEstimate {
 
     /// Whether an attempt leaves the identity component to a field with fewer digits. That needs the order of the class
     /// to be guessed rightly. The field of a covering has no fixed width, so its ladders always gain.
-    pub fn narrows(&self, attempt: Attempt) -> bool {
+    pub fn lowers_precision(&self, attempt: Attempt) -> bool {
         let is_wild = self.affinoid.group.as_ref().is_some_and(|group| group.is_wild);
         attempt.trusts_guesses() && !is_wild && (self.affinoid.has_holes() || 4 * self.spare_digits() > attempt.working)
     }
@@ -120,16 +99,9 @@ impl LadderEstimate {
         attempt.working + attempt.widened(self.spare_digits(), if self.is_good { 0 } else { self.guard })
     }
 
-    pub fn afford_at(place: &Place, g: usize, working: i64) -> Result<()> {
-        Self::afford_in_degree(place.prime(), place.local_degree(), g, working / place.ramification_index())
-    }
-
     /// Refuses a ladder that is too large.
-    pub fn afford(p: u64, g: usize, working: i64) -> Result<()> {
-        Self::afford_in_degree(p, 1, g, working)
-    }
-
-    fn afford_in_degree(p: u64, degree: usize, g: usize, working: i64) -> Result<()> {
+    pub fn afford(place: &impl Place, g: usize, working: i64) -> Result<()> {
+        let (p, degree, working) = (place.prime(), place.local_degree(), working / place.ramification_index());
         let n = degree as f64;
         let rungs = ((g * degree) as i64 + TinyMethod::guess(p, g, working).closeness) as f64 * (p as f64).log2();
         let (g, bits) = (g as f64, working as f64 * (p as f64).log2());

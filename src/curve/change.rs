@@ -1,9 +1,9 @@
 //! Changes of model: x = (aX + b)/(cX + d) and y = eY/(cX + d)^(g+1).
 
+use super::divisor::{Piece, Summand};
 use super::equation::genus;
-use super::{Component, Piece};
 use crate::algebra::{Field, Polynomials, Quotients};
-use crate::fields::{GlobalElement, Number};
+use crate::fields::{Number, Numbers};
 use crate::runtime::Step;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,8 +15,8 @@ pub struct Change<T = Number> {
     pub y_scale: T,
 }
 
-impl<N: GlobalElement> Change<N> {
-    pub fn new(a: impl Into<N>, b: impl Into<N>, c: impl Into<N>, d: impl Into<N>) -> Self {
+impl Change {
+    pub fn new(a: impl Into<Number>, b: impl Into<Number>, c: impl Into<Number>, d: impl Into<Number>) -> Self {
         Change { top: [b.into(), a.into()], bottom: [d.into(), c.into()], y_scale: 1.into() }
     }
 
@@ -30,25 +30,25 @@ impl<N: GlobalElement> Change<N> {
     }
 
     /// This change, and then `next` on its result.
-    pub fn then(&self, next: &Change<N>) -> Change<N> {
-        self.followed_by(&N::FIELD, next)
+    pub fn then(&self, next: &Change) -> Change {
+        self.followed_by(&Numbers, next)
     }
 
-    pub fn inverse(&self) -> Step<Change<N>> {
-        let (k, scale) = (N::FIELD, N::FIELD.inverse(&self.determinant(&N::FIELD))?);
+    pub fn inverse(&self) -> Step<Change> {
+        let (k, scale) = (Numbers, Numbers.inverse(&self.determinant(&Numbers))?);
         let ([b, a], [d, c]) = (&self.top, &self.bottom);
         let (plus, minus) = (|n| k.mul(n, &scale), |n| k.neg(&k.mul(n, &scale)));
         Ok(Change { top: [minus(b), plus(d)], bottom: [plus(a), minus(c)], y_scale: k.inverse(&self.y_scale)? })
     }
 
-    pub fn convert<T>(&self, convert: impl Fn(&N) -> Step<T>) -> Step<Change<T>> {
-        let pair = |form: &[N; 2]| Step::Ok([convert(&form[0])?, convert(&form[1])?]);
+    pub fn convert<T>(&self, convert: impl Fn(&Number) -> Step<T>) -> Step<Change<T>> {
+        let pair = |form: &[Number; 2]| Step::Ok([convert(&form[0])?, convert(&form[1])?]);
         Ok(Change { top: pair(&self.top)?, bottom: pair(&self.bottom)?, y_scale: convert(&self.y_scale)? })
     }
 
     /// Whether a root of the polynomial may go to infinity.
-    pub fn may_lose_root(&self, u: &[N]) -> bool {
-        let (k, a, c) = (N::FIELD, &self.top[1], &self.bottom[1]);
+    pub fn may_lose_root(&self, u: &[Number]) -> bool {
+        let (k, a, c) = (Numbers, &self.top[1], &self.bottom[1]);
         if c.is_one() {
             k.evaluate(u, a).may_be_zero()
         } else {
@@ -85,16 +85,21 @@ impl<T: Clone + 'static> Change<T> {
         k.scaled(&self.form(k, a, g - 1), &k.mul(&self.determinant(k), &self.y_scale))
     }
 
+    /// The integrals of the old ω_j, from those of the new.
+    pub fn old_integrals(&self, k: &impl Field<Element = T>, new: &[T]) -> Vec<T> {
+        (0..new.len()).map(|j| k.dot(self.holomorphic(k, &k.monomial(j), new.len()).iter().zip(new))).collect()
+    }
+
     /// The new numerator and denominator of a proper fraction n/u·dx/y.
     pub fn fraction(&self, k: &impl Field<Element = T>, n: &[T], u: &[T], g: usize) -> [Vec<T>; 2] {
         let degree = u.len() - 1;
         [k.poly_mul(&self.holomorphic(k, n, degree), &k.poly_power(&self.bottom, g)), self.form(k, u, degree)]
     }
 
-    /// A component that stays away from the new infinity, as a piece.
-    pub fn piece(&self, k: &impl Field<Element = T>, component: &Component<T>, g: usize) -> Step<Piece<T>> {
-        match component {
-            Component::Affine(piece) => {
+    /// A summand that stays away from the new infinity, as a piece.
+    pub fn piece(&self, k: &impl Field<Element = T>, summand: &Summand<T>, g: usize) -> Step<Piece<T>> {
+        match summand {
+            Summand::Affine(piece) => {
                 let u = k.monic(&self.form(k, &piece.u, piece.degree()))?;
                 let Some(degree) = piece.v.len().checked_sub(1) else { return Ok(Piece { u, v: Vec::new() }) };
                 let v = k.scaled(&self.form(k, &piece.v, degree), &self.y_scale);
@@ -102,7 +107,7 @@ impl<T: Clone + 'static> Change<T> {
                 let v = if degree <= g + 1 { k.mul_mod(&v, &weight, &u) } else { k.div_mod(&v, &weight, &u)? };
                 Ok(Piece { u, v })
             }
-            Component::Infinity(slope) => {
+            Summand::Infinity(slope) => {
                 let u = k.monic(&self.bottom)?;
                 let weight = k.mul(&k.power(&k.norm(&self.top, &u)?, &(g + 1).into()), &self.y_scale);
                 Ok(Piece { v: slope.iter().map(|s| k.mul(s, &weight)).collect(), u })
@@ -110,7 +115,7 @@ impl<T: Clone + 'static> Change<T> {
         }
     }
 
-    /// Up to sign, the product over a moved component of dx/dX; of d(1/x)/dX if it was at infinity.
+    /// Up to sign, the product over a moved summand of dx/dX; of d(1/x)/dX if it was at infinity.
     pub fn derivative_norm(&self, k: &impl Field<Element = T>, moved: &Piece<T>, was_infinite: bool) -> Step<T> {
         let norm = k.norm(if was_infinite { &self.top } else { &self.bottom }, &moved.u)?;
         k.div(&k.power(&self.determinant(k), &moved.degree().into()), &k.mul(&norm, &norm))

@@ -3,13 +3,9 @@
 pub mod change;
 pub mod divisor;
 pub mod equation;
-mod fibre;
 pub mod function;
-pub mod reduction;
 pub mod support;
 
 pub use change::Change;
-pub use divisor::{Component, Divisor, Piece, Term};
+pub use divisor::{Divisor, Piece, Summand, Term};
 pub use equation::Equation;
-pub use fibre::Fibre;
-pub use reduction::IntegralModel;

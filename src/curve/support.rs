@@ -1,56 +1,53 @@
-//! Cutting exact components by gcds, until it is plain where divisors meet.
+//! Cutting exact summands by gcds, until it is plain where divisors meet.
 
-use super::{Component, Divisor, Piece, Term};
+use super::divisor::{Divisor, Piece, Summand, Term};
 use crate::algebra::{Euclid, Polynomials};
-use crate::fields::{GlobalElement, all_exact};
+use crate::fields::{Number, Numbers, all_exact};
 use crate::runtime::{Result, Step, refuse, watch};
 use rug::{Integer, Rational};
 
-fn exact_piece<N: GlobalElement>(component: &Component<N>) -> Option<&Piece<N>> {
-    component.piece().filter(|piece| all_exact(&piece.u) && all_exact(&piece.v))
+fn exact_piece(summand: &Summand) -> Option<&Piece> {
+    summand.piece().filter(|piece| all_exact(&piece.u) && all_exact(&piece.v))
 }
 
 /// The term cut along a monic factor of its polynomial; whole, if the factor is trivial.
-pub fn cut<N: GlobalElement>(term: Term<N>, factor: &[N]) -> Vec<Term<N>> {
-    let Some(piece) = term.component.piece().filter(|piece| factor.len() > 1 && factor.len() < piece.u.len()) else {
+pub fn cut(term: Term, factor: &[Number]) -> Vec<Term> {
+    let Some(piece) = term.summand.piece().filter(|piece| factor.len() > 1 && factor.len() < piece.u.len()) else {
         return vec![term];
     };
-    let part = |u| Term { component: Component::Affine(piece.restricted(&N::FIELD, u)), halves: term.halves.clone() };
-    vec![part(factor.to_vec()), part(N::FIELD.quotient(&piece.u, factor))]
+    let part = |u| Term { summand: Summand::Affine(piece.restricted(&Numbers, u)), halves: term.halves.clone() };
+    vec![part(factor.to_vec()), part(Numbers.quotient(&piece.u, factor))]
 }
 
 /// Turns repeated roots into multiplicities, and sets Weierstrass points apart.
-pub fn squarefree<N: GlobalElement>(terms: Vec<Term<N>>) -> Result<Vec<Term<N>>> {
+pub fn squarefree(terms: Vec<Term>) -> Result<Vec<Term>> {
     let mut simple = Vec::with_capacity(terms.len());
     for term in terms {
-        let Some(piece) = exact_piece(&term.component).filter(|piece| piece.degree() > 1) else {
+        let Some(piece) = exact_piece(&term.summand).filter(|piece| piece.degree() > 1) else {
             simple.push(term);
             continue;
         };
-        for (u, n) in N::FIELD.squarefree_factors(&piece.u)? {
-            let part = piece.restricted(&N::FIELD, u);
-            let weierstrass = N::FIELD.gcd(&part.u, &part.v)?;
-            simple.extend(cut(
-                Term { component: Component::Affine(part), halves: term.halves.clone() * n },
-                &weierstrass,
-            ));
+        for (u, n) in Numbers.squarefree_factors(&piece.u)? {
+            let part = piece.restricted(&Numbers, u);
+            let weierstrass = Numbers.gcd(&part.u, &part.v)?;
+            simple.extend(cut(Term { summand: Summand::Affine(part), halves: term.halves.clone() * n }, &weierstrass));
         }
     }
     Ok(simple)
 }
 
-/// A factor along which at least one of two components must be cut.
-fn overlap<N: GlobalElement>(a: &Component<N>, b: &Component<N>) -> Step<Option<Vec<N>>> {
+/// A factor along which at least one of two summands must be cut.
+fn overlap(a: &Summand, b: &Summand) -> Step<Option<Vec<Number>>> {
     let Some((a, b)) = exact_piece(a).zip(exact_piece(b)).filter(|(a, b)| a.degree() + b.degree() > 2) else {
         return Ok(None);
     };
-    let common = N::FIELD.gcd(&a.u, &if a.u == b.u { N::FIELD.poly_sub(&a.v, &b.v) } else { b.u.clone() })?;
+    let common = Numbers.gcd(&a.u, &if a.u == b.u { Numbers.poly_sub(&a.v, &b.v) } else { b.u.clone() })?;
     Ok((common.len() > 1 && common.len() < a.u.len().max(b.u.len())).then_some(common))
 }
 
-impl<N: GlobalElement> Divisor<N> {
-    pub fn new(terms: Vec<Term<N>>) -> Result<Divisor<N>> {
-        let halves: Integer = terms.iter().map(|term| term.halves.clone() * term.component.degree()).sum();
+impl Divisor {
+    pub fn new(terms: Vec<Term>) -> Result<Divisor> {
+        let halves: Integer = terms.iter().map(|term| term.halves.clone() * term.summand.degree()).sum();
         if halves != 0 {
             let degree = Rational::from((halves, 2));
             refuse!(
@@ -62,37 +59,37 @@ impl<N: GlobalElement> Divisor<N> {
     }
 }
 
-/// The same divisors, written so that any two exact components among them are the same, opposite, or above different x.
-pub fn aligned<N: GlobalElement>(mut divisors: Vec<Divisor<N>>) -> Result<Vec<Divisor<N>>> {
-    let mut pending: Vec<(usize, Term<N>)> = Vec::with_capacity(divisors.iter().map(|d| d.terms.len()).sum());
+/// The same divisors, written so that any two exact summands among them are the same, opposite, or above different x.
+pub fn aligned(mut divisors: Vec<Divisor>) -> Result<Vec<Divisor>> {
+    let mut pending: Vec<(usize, Term)> = Vec::with_capacity(divisors.iter().map(|d| d.terms.len()).sum());
     for (owner, divisor) in divisors.iter_mut().enumerate().rev() {
         pending.extend(divisor.terms.drain(..).rev().map(|term| (owner, term)));
     }
     let infinity = pending
         .iter()
-        .map(|(_, term)| &term.component)
-        .find(|component| matches!(component, Component::Infinity(Some(_))))
+        .map(|(_, term)| &term.summand)
+        .find(|summand| matches!(summand, Summand::Infinity(Some(_))))
         .cloned();
-    let mut done: Vec<(usize, Term<N>)> = Vec::with_capacity(pending.len());
+    let mut done: Vec<(usize, Term)> = Vec::with_capacity(pending.len());
     'pending: while let Some((owner, term)) = pending.pop() {
         watch::poll()?;
-        if let (Component::Infinity(None), Some(point)) = (&term.component, &infinity) {
+        if let (Summand::Infinity(None), Some(point)) = (&term.summand, &infinity) {
             // The fibre has whole multiplicities, so its halves are even.
             pending.extend(
                 [point.clone(), point.opposite()]
-                    .map(|component| (owner, Term { component, halves: term.halves.clone() / 2 })),
+                    .map(|summand| (owner, Term { summand, halves: term.halves.clone() / 2 })),
             );
             continue;
         }
         for index in 0..done.len() {
-            if let Some(factor) = overlap(&term.component, &done[index].1.component)? {
+            if let Some(factor) = overlap(&term.summand, &done[index].1.summand)? {
                 for (owner, term) in [done.swap_remove(index), (owner, term)] {
                     pending.extend(cut(term, &factor).into_iter().map(|part| (owner, part)));
                 }
                 continue 'pending;
             }
         }
-        match done.iter_mut().find(|(other, old)| *other == owner && old.component.is_same(&term.component)) {
+        match done.iter_mut().find(|(other, old)| *other == owner && old.summand.is_same(&term.summand)) {
             Some((_, old)) => old.halves += term.halves,
             None => done.push((owner, term)),
         }
@@ -101,7 +98,7 @@ pub fn aligned<N: GlobalElement>(mut divisors: Vec<Divisor<N>>) -> Result<Vec<Di
     Ok(divisors)
 }
 
-/// Whether components of two aligned divisors count as one. p-adic components written alike do.
-pub fn is_shared<N: GlobalElement>(a: &Component<N>, b: &Component<N>) -> bool {
+/// Whether summands of two aligned divisors count as one. p-adic summands written alike do.
+pub fn is_shared(a: &Summand, b: &Summand) -> bool {
     a.is_same(b) || a == b
 }

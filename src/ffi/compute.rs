@@ -5,7 +5,7 @@ use super::guard::{array, borrow, create, text};
 use super::options::ph_options;
 use super::result::ph_result;
 use super::status::ph_status;
-use crate::Input;
+use crate::api::Input;
 use crate::runtime::Result;
 use libc::{c_char, size_t};
 
@@ -74,9 +74,7 @@ pub unsafe extern "C" fn ph_regulator(
     unsafe { create(out, || on_divisors(curve, "regulator", array(divisors, count)?, options)) }
 }
 
-/// Any operation of the command, by its name, with its `count` inputs as text: "local", "global", "gram",
-/// "regulator", "sweep", "symbol", "frobenius", "charpoly", "ordinary", "cup", "subspace", "integrals",
-/// "integrate", "psi", "eta" or "expand".
+/// Any operation of the command, by its name, such as "frobenius" or "points", with its `count` inputs as text.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ph_compute(
     curve: *const ph_curve,

@@ -3,7 +3,7 @@
 use super::guard::{borrow, create, destroy, text};
 use super::options::ph_options;
 use super::status::ph_status;
-use crate::{Curve, Divisor, Session};
+use crate::api::{Curve, Divisor, Session};
 use libc::{c_char, size_t};
 
 /// A curve. It keeps its Frobenius data for the 16 primes last used, so later work on it is cheap.

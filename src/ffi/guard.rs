@@ -71,8 +71,8 @@ pub unsafe fn array<'a, T>(items: *const T, count: usize) -> Result<&'a [T]> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::status::{PH_ERROR_INTERNAL, ph_last_error};
     use super::*;
+    use crate::ffi::status::{PH_ERROR_INTERNAL, ph_last_error};
 
     #[test]
     fn a_panic_becomes_a_status_with_its_message() {

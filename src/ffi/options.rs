@@ -2,7 +2,7 @@
 
 use super::guard::{create, destroy, guard, text};
 use super::status::{c_string, ph_status};
-use crate::Options;
+use crate::api::Options;
 use crate::runtime::{Error, Result};
 use libc::{c_char, c_int, c_void};
 

@@ -2,7 +2,8 @@
 
 use super::guard::{destroy, guard};
 use super::status::c_string;
-use crate::{Answer, Padic, Value};
+use crate::api::{Answer, NoteKind, Value};
+use crate::fields::Padic;
 use libc::{c_char, c_int, size_t};
 use std::ffi::CString;
 use std::ptr::null;
@@ -30,6 +31,22 @@ pub const PH_KIND_RECORD: ph_kind = 7;
 /// An element of a number field or of its completions. Its items are the coefficients of the powers of the generator,
 /// from the constant term up, and each has the generator as its name.
 pub const PH_KIND_POLYNOMIAL: ph_kind = 8;
+
+/// What a note is about. Later releases may add kinds.
+pub type ph_note_kind = c_int;
+
+/// There is no such note.
+pub const PH_NOTE_NONE: ph_note_kind = 0;
+/// A text or a default may have been meant otherwise than it was read.
+pub const PH_NOTE_READING: ph_note_kind = 1;
+/// Coarse input gave fewer digits than were asked for.
+pub const PH_NOTE_PRECISION: ph_note_kind = 2;
+/// A list or a group is not proved complete.
+pub const PH_NOTE_INCOMPLETE: ph_note_kind = 3;
+/// The value rests on something that was not proved.
+pub const PH_NOTE_ASSUMPTION: ph_note_kind = 4;
+/// An option had no bearing on the operation.
+pub const PH_NOTE_UNUSED_OPTION: ph_note_kind = 5;
 
 /// A result, or a part of one. Its parts and strings belong to it, and last until it is freed.
 pub struct ph_result {
@@ -118,12 +135,27 @@ pub unsafe extern "C" fn ph_result_json(result: *const ph_result) -> *const c_ch
     unsafe { read(result, null(), |result| result.string(1, || result.answer.as_ref().map(Answer::to_json))) }
 }
 
-/// Warnings, one to a line, or NULL: that coarse input gave fewer digits than were asked for, or that a text may
-/// have been meant otherwise than it was read.
+/// Whatever qualifies a whole result, one note to a line, or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ph_result_note(result: *const ph_result) -> *const c_char {
     // SAFETY: the header's rules on pointers.
     unsafe { read(result, null(), |result| result.string(2, || result.answer.as_ref()?.note().map(str::to_owned))) }
+}
+
+/// The kind of a line of ph_result_note, counted from 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ph_result_note_kind(result: *const ph_result, index: size_t) -> ph_note_kind {
+    let kind = |result: &ph_result| {
+        Some(match result.answer.as_ref()?.notes().get(index)?.kind {
+            NoteKind::Reading => PH_NOTE_READING,
+            NoteKind::Precision => PH_NOTE_PRECISION,
+            NoteKind::Incomplete => PH_NOTE_INCOMPLETE,
+            NoteKind::Assumption => PH_NOTE_ASSUMPTION,
+            NoteKind::UnusedOption => PH_NOTE_UNUSED_OPTION,
+        })
+    };
+    // SAFETY: the header's rules on pointers.
+    unsafe { read(result, PH_NOTE_NONE, kind) }
 }
 
 /// The unit of a p-adic number, in decimal; NULL for other kinds. It is "0" if no digit is nonzero.

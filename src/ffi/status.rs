@@ -1,6 +1,6 @@
 //! Status codes, and the message that goes with the last failure.
 
-use crate::Error;
+use crate::runtime::Error;
 use libc::{c_char, c_int};
 use std::cell::RefCell;
 use std::ffi::CString;

@@ -1,8 +1,10 @@
 //! One suite of laws, run on every field. A new field adds a line to `suites!`.
 
+use super::local::Place;
+use super::{
+    FieldPlace, FiniteField, HasPrecision, INFINITE, LocalField, Number, Numbers, PrimeField, Product, Qp, number_field,
+};
 use crate::algebra::{Element, Field, Polynomials};
-use crate::fields::{FiniteField, GlobalField, HasPrecision, INFINITE, LocalField, Numbers, PrimeField, Product, Qp};
-use crate::fields::{Number, Place, number_field};
 use crate::kernel::{Big, Montgomery, Ring};
 use crate::runtime::Stop;
 use proptest::prelude::*;
@@ -61,18 +63,18 @@ fn finite_laws<K: FiniteField>(k: &K, elements: &[Element<K>; 3]) {
     assert!(k.irreducible_factors(&product).unwrap().len() == if a == b { 1 } else { 2 });
 }
 
-fn global_laws<P, K: GlobalField<P>>(k: &K, prime: &P, elements: &[Element<K>; 3]) {
+fn global_laws(k: &Numbers, prime: &impl Place, elements: &[Number; 3]) {
     field_laws(k, elements);
-    let ([a, b, _], residues) = (elements, k.residue_field(prime));
-    let valuation = |a: &Element<K>| k.valuation(a, prime).unwrap();
-    let reduce = |a: &Element<K>| k.reduce(a, prime).ok();
-    assert_eq!(valuation(&k.uniformiser(prime)), 1);
+    let ([a, b, _], residues) = (elements, prime.residue_field());
+    let valuation = |a: &Number| prime.valuation(a).unwrap();
+    let reduce = |a: &Number| prime.reduce(a).ok();
+    assert_eq!(valuation(&prime.uniformiser()), 1);
     assert_eq!(valuation(&k.mul(a, b)), (valuation(a) + valuation(b)).min(INFINITE));
     assert!(valuation(&k.add(a, b)) >= valuation(a).min(valuation(b)));
-    assert!(reduce(&k.inverse(&k.uniformiser(prime)).unwrap()).is_none());
+    assert!(reduce(&k.inverse(&prime.uniformiser()).unwrap()).is_none());
     let (x, y) = (reduce(a).unwrap(), reduce(b).unwrap());
     assert!(reduce(&k.mul(a, b)) == Some(residues.mul(&x, &y)) && reduce(&k.add(a, b)) == Some(residues.add(&x, &y)));
-    assert!(valuation(&k.sub(a, &k.lift(&x, prime))) > 0);
+    assert!(valuation(&k.sub(a, &prime.lift(&x))) > 0);
 }
 
 fn valuation_laws<K: LocalField>(k: &K, a: &Element<K>, b: &Element<K>, shift: i64) {
@@ -175,18 +177,18 @@ const FIELDS: [(u64, &[i64]); 13] = [
 ];
 
 /// Runs laws at each place of one of the fields.
-fn at_places(index: u64, laws: impl Fn(&Place)) {
+fn at_places(index: u64, laws: impl Fn(&FieldPlace)) {
     let (p, polynomial) = FIELDS[index as usize];
     let field = number_field("a", &polynomial.iter().map(|&c| c.into()).collect::<Vec<_>>()).unwrap();
-    let places = Place::all_above(&field.into(), p).unwrap();
+    let places = FieldPlace::all_above(&field.into(), p).unwrap();
     assert_eq!(places.iter().map(|place| place.local_degree()).sum::<usize>(), polynomial.len() - 1);
     places.iter().for_each(|place| laws(place));
 }
 
-fn number_field_laws(place: &Place, draws: [Draw; 3]) {
+fn number_field_laws(place: &FieldPlace, draws: [Draw; 3]) {
     let theta = Numbers.mul(&Number::generator(&place.field), &(&place.field.scale).into());
     global_laws(&Numbers, place, &draws.map(|draw| element(&Numbers, &theta, draw)));
-    let residues = Numbers.residue_field(place);
+    let residues = place.residue_field();
     finite_laws(&residues, &draws.map(|draw| residues.numbered(draw[0] as u64)));
 }
 

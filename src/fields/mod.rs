@@ -3,9 +3,10 @@
 
 mod finite;
 mod global;
+mod local;
+
 #[cfg(test)]
 mod laws;
-mod local;
 
 pub use finite::*;
 pub use global::*;

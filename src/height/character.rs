@@ -1,9 +1,8 @@
 //! The idele class characters of a global height. Each has the trace maps z ↦ Tr(τz) above p, and so a value on ideals:
 //! Σ Tr(τ·log α)/n over the places above p, where α generates the n-th power of the ideal.
 
-use super::site::Site;
-use crate::algebra::Field;
-use crate::fields::{Extension, ImaginaryQuadratic, LocalField, Number, Padic, PrincipalPower, Product};
+use super::neron::site::Site;
+use crate::fields::{ImaginaryQuadratic, LocalField, Number, Padic, PrincipalPower, Product};
 use crate::runtime::{Result, Step};
 
 pub enum Character {
@@ -41,7 +40,7 @@ impl Character {
 
     /// One place's part of the value on an ideal, to at most so many powers of p. A rational factor of the generator
     /// adds nothing to the sum of the parts.
-    pub fn part(&self, k: &Extension, power: &PrincipalPower, digits: i64) -> Step<Padic> {
+    pub fn part(&self, k: &impl LocalField, power: &PrincipalPower, digits: i64) -> Step<Padic> {
         let Character::Anticyclotomic(field) = self else {
             return Err(crate::runtime::Stop::fault("a character has no generators"));
         };

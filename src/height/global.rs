@@ -1,18 +1,14 @@
 //! Global heights: the heights above p, less the sum of each symbol times the character's value on its ideal.
 
 use super::Choices;
-use super::away::{Contribution, contributions};
 use super::character::{Character, IdealValue};
-use super::input_error::SubspaceError;
-use super::local::{pairings_at, traced_pairings};
+use super::local::local_heights;
+use super::neron::away::{Contribution, contributions};
 use crate::algebra::{Field, LinearAlgebra, Poly, Polynomials};
-use crate::coleman::{CurveAtPlace, CurveAtPrime, LocalCurve};
+use crate::coleman::LocalCurve;
 use crate::curve::support::aligned;
 use crate::curve::{Divisor, Equation};
-use crate::fields::{
-    Attempt, GlobalElement, INFINITE, InputPrecision, LocalField, Number, NumberField, Padic, Qp, powers_before_log,
-    refine,
-};
+use crate::fields::{Attempt, InputPrecision, LocalField, NumberField, Padic, Place, Qp, powers_before_log, refine};
 use crate::kernel::{Big, Matrix, Ring, with_ring};
 use crate::runtime::{Result, Step, refuse, threads};
 use std::sync::Arc;
@@ -29,33 +25,10 @@ pub struct GlobalPairings {
     pub is_quoted: bool,
 }
 
-/// The curve at the places above p.
-pub enum AboveP {
-    Rational(Arc<CurveAtPrime>),
-    Places(Vec<Arc<CurveAtPlace>>),
-}
-
-impl AboveP {
-    pub fn prime(&self) -> u64 {
-        match self {
-            AboveP::Rational(curve) => curve.prime(),
-            AboveP::Places(curves) => curves[0].0.place.prime(),
-        }
-    }
-
-    pub fn is_good(&self) -> bool {
-        match self {
-            AboveP::Rational(curve) => curve.model.is_good,
-            AboveP::Places(curves) => curves.iter().all(|curve| curve.0.model.is_good),
-        }
-    }
-}
-
 /// What one place above p gives.
 struct Share {
-    /// For each pair, but for an error of this valuation.
+    /// For each pair.
     heights: Vec<Padic>,
-    error: i64,
     /// For each contribution, its part of the character's value if that needs the place.
     values: Vec<Option<Padic>>,
 }
@@ -101,16 +74,16 @@ impl GlobalPairings {
     }
 
     /// The heights of the pairs, or the determinant of their matrix.
-    pub fn at(&self, above: &AboveP, choices: &Choices, summary: Summary) -> Result<Vec<Padic>> {
-        let (p, input) = (above.prime(), InputPrecision::of(choices.subspace.numbers()));
+    pub fn at<P: Place>(
+        &self,
+        above: &[Arc<LocalCurve<P>>],
+        choices: &Choices,
+        summary: Summary,
+    ) -> Result<Vec<Padic>> {
+        let (p, input) = (above[0].prime(), InputPrecision::of(choices.subspace.numbers()));
         // The determinant may need more digits of its entries than are asked of it.
         refine(choices.digits, 2, input, |attempt| {
-            let shares = match above {
-                AboveP::Rational(curve) => vec![self.over_q(curve, choices, attempt)?],
-                AboveP::Places(curves) => {
-                    threads::map("places", curves.len(), |index| self.at_place(&curves[index], choices, attempt))?
-                }
-            };
+            let shares = threads::map("places", above.len(), |index| self.at_place(&above[index], choices, attempt))?;
             let (base, working) = (p.into(), attempt.working + i64::from(powers_before_log(p, attempt.working)));
             with_ring!(few &base, working, R => {
                 let k = Qp::<R>::new(&base, working);
@@ -119,31 +92,19 @@ impl GlobalPairings {
         })
     }
 
-    fn over_q(&self, curve: &CurveAtPrime, choices: &Choices, attempt: Attempt) -> Step<Share> {
-        let (mut error, mut at_p) = (INFINITE, choices.with_digits(attempt.target));
-        if curve.model.is_good_and_odd() && !choices.subspace.numbers().all(Number::is_exact) {
-            error = SubspaceError::new(curve, &*curve.fixed_workspace(attempt.working, &[])?, &choices.subspace)?.bound;
-            at_p = choices.centre(attempt.target.min(error).max(1));
-        }
-        Ok(Share { heights: traced_pairings(curve, &self.divisors, &self.pairs, &at_p)?, error, values: Vec::new() })
-    }
-
-    fn at_place(&self, curve: &CurveAtPlace, choices: &Choices, attempt: Attempt) -> Step<Share> {
-        let (e, p) = (curve.ramification_index(), curve.0.place.prime());
-        let integrals = pairings_at(curve, &self.divisors, &self.pairs, &choices.with_digits(e * attempt.target))?;
-        let working = 2 * attempt.working + i64::from(powers_before_log(p, attempt.working)) + 4;
-        let k = curve.0.place.completion::<Big>(e * working)?;
+    fn at_place<P: Place>(&self, curve: &LocalCurve<P>, choices: &Choices, attempt: Attempt) -> Step<Share> {
+        let e = curve.place.ramification_index();
+        let integrals = local_heights(curve, &self.divisors, &self.pairs, &choices.with_digits(e * attempt.target))?;
+        let working = 2 * attempt.working + i64::from(powers_before_log(curve.prime(), attempt.working)) + 4;
+        let k = curve.place.completion::<Big>(e * working)?;
         let tau = k.embed(&self.character.tau())?;
         let value = |(_, value): &(_, IdealValue)| match value {
             IdealValue::Of(power) => self.character.part(&k, power, attempt.working).map(Some),
             _ => Ok(None),
         };
+        let trace = |integral| k.absolute_trace(&k.mul(&k.import(integral), &tau), attempt.target);
         Ok(Share {
-            heights: integrals
-                .iter()
-                .map(|integral| k.absolute_trace(&k.mul(&k.import(integral), &tau), attempt.target))
-                .collect(),
-            error: INFINITE,
+            heights: integrals.iter().map(trace).collect(),
             values: self.away.iter().map(value).collect::<Step<_>>()?,
         })
     }
@@ -165,11 +126,8 @@ impl GlobalPairings {
     }
 
     fn summarise<R: Ring>(&self, k: &Qp<R>, shares: &[Share], summary: Summary) -> Step<Poly<Qp<R>>> {
-        let own = |share: &Share| {
-            share.heights.iter().map(|height| k.add_error(&k.import(height), share.error)).collect::<Vec<_>>()
-        };
-        let (local, terms) =
-            (shares.iter().fold(Vec::new(), |sum, share| k.plus(sum, &own(share))), self.terms(k, shares)?);
+        let local = shares.iter().fold(Vec::new(), |sum, share| k.plus(sum, &k.import_all(&share.heights)));
+        let terms = self.terms(k, shares)?;
         let heights = terms.iter().fold(local.clone(), |sum, term| k.poly_add(&sum, term));
         Ok(match summary {
             Summary::Heights => heights,

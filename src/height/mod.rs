@@ -1,28 +1,17 @@
 //! Heights: local at p, Néron symbols away from it, and their sum.
 
-pub mod away;
-mod by_cartier;
-pub mod canonical;
-mod certificate;
 pub mod character;
-mod climbed;
-mod cost;
-mod covered;
+pub mod cost;
 pub mod expand;
 pub mod global;
-mod input_error;
 pub mod local;
-pub mod one_ladder;
-mod search;
-pub mod site;
-pub mod symbol;
-pub mod symbol_bounds;
+pub mod neron;
 
 use crate::cohomology::Subspace;
-use crate::coleman::LocalCurve;
+use crate::coleman::{LadderEstimate, LocalCurve};
 use crate::curve::Divisor;
 use crate::curve::support::is_shared;
-use crate::fields::{InputPrecision, Number, centres};
+use crate::fields::{InputPrecision, Number, Place, centres};
 use crate::runtime::{Result, refuse};
 
 /// The choices that define a height at p, and the digits wanted, in powers of the uniformiser.
@@ -53,17 +42,17 @@ impl Choices {
     /// the subspace is likely to need.
     pub fn prepare<'a>(
         &'a self,
-        curve: &'a impl LocalCurve,
+        curve: &'a LocalCurve<impl Place>,
         divisors: &'a [Divisor],
         further: impl IntoIterator<Item = &'a Number>,
     ) -> Result<InputPrecision> {
         let extent = self.extent(curve, divisors, further);
-        curve.estimate(self.digits.min(extent.finest).max(1), Some(&self.subspace)).map(|_| extent)
+        LadderEstimate::new(curve, self.digits.min(extent.finest).max(1), Some(&self.subspace)).map(|_| extent)
     }
 
     pub fn extent<'a>(
         &'a self,
-        curve: &'a impl LocalCurve,
+        curve: &'a LocalCurve<impl Place>,
         divisors: &'a [Divisor],
         further: impl IntoIterator<Item = &'a Number>,
     ) -> InputPrecision {
@@ -74,11 +63,11 @@ impl Choices {
 
 /// Refuses two aligned divisors that meet.
 pub fn require_disjoint(first: &Divisor, second: &Divisor) -> Result<()> {
-    match first.terms.iter().find(|a| second.terms.iter().any(|b| is_shared(&a.component, &b.component))) {
+    match first.terms.iter().find(|a| second.terms.iter().any(|b| is_shared(&a.summand, &b.summand))) {
         Some(term) => refuse!(
             Invalid,
             "the supports of the divisors share {}; move one divisor in its class, or set the option tangent to x",
-            term.component
+            term.summand
         ),
         None => Ok(()),
     }

@@ -1,8 +1,8 @@
 //! Small functions of integers.
 
-use rug::Integer;
-use rug::Rational;
+use crate::runtime::watch;
 use rug::ops::RemRounding;
+use rug::{Integer, Rational};
 
 /// The floor of log_p n, and 0 for n < 1: the largest valuation of any of 1, …, n.
 pub fn floor_log(p: u64, n: i64) -> i64 {
@@ -62,9 +62,15 @@ pub fn inverse_mod(a: u64, n: u64) -> Option<u64> {
     (r == 1).then(|| if x < 0 { x + n as i64 } else { x } as u64)
 }
 
+/// By GMP's Baillie–PSW test, which is exact below 2^64. That cannot be cancelled, so a long number first takes Fermat's.
 pub fn is_prime(n: &Integer) -> bool {
-    // GMP runs the Baillie-PSW test, which is exact below 2^64.
-    *n > 1 && n.is_probably_prime(25) != rug::integer::IsPrime::No
+    const LONG_BITS: u32 = 4096;
+    let product = |a: &Integer, b: &Integer| {
+        watch::checkpoint();
+        Integer::from(a * b) % n
+    };
+    let is_composite = n.significant_bits() > LONG_BITS && power_by(&3.into(), n, product) != Some(3.into());
+    *n > 1 && !is_composite && n.is_probably_prime(25) != rug::integer::IsPrime::No
 }
 
 /// a^|n| by repeated squaring; `None` stands for the empty product.

@@ -3,6 +3,7 @@
 mod big;
 mod coprime;
 mod cost;
+mod integer_ring;
 mod integers;
 mod montgomery;
 mod ring;
@@ -14,6 +15,7 @@ mod word_divisor;
 pub use big::Big;
 pub use coprime::{CoprimeBase, TRIAL_BOUND};
 pub use cost::{TransferShape, has_transforms, product_cost};
+pub use integer_ring::{IntegerRing, Scalar};
 pub use integers::{
     exact_root, floor_log, inverse_mod, is_prime, nearest_to_zero, nearest_word, power_by, power_mod, product_mod,
     remainder, split_small, valuation,

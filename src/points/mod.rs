@@ -4,26 +4,7 @@
 //! A [`plan::Plan`] holds one or two quotients of the curve over the same line, each with generators. Its functions on
 //! that line have a finite [`locus::Locus`] of zeros at each prime, and the sieve removes those that are no points.
 
-mod congruences;
-pub mod cover;
-mod generators;
-pub mod index;
-mod involution;
-mod jacobian;
-mod known;
-pub mod lift;
-pub mod locus;
-mod model;
-mod network;
-pub mod plan;
-pub mod problem;
+pub mod methods;
 pub mod proof;
-mod rational;
-mod reductions;
-mod search;
-mod series;
 pub mod sieve;
-mod strassmann;
-mod subgroup;
-mod torsion;
-pub mod values;
+pub mod zeros;

@@ -1,25 +1,29 @@
 //! The rounds of a proof. Each has more primes, more digits and a larger sieve, until some locus has no open zero.
 
-use super::cover::{RationalPoint, binary_form};
-use super::known::KnownZeros;
-use super::locus::{Fate, Locus};
-use super::plan::{Chabauty, Plan};
-use super::problem::Problem;
-use super::reductions::{REDUCTION_LIMIT, primes_from};
+use super::methods::plan::{Chabauty, Plan};
+use super::methods::problem::Problem;
+use super::methods::torsion::abscissa_bound;
+use super::methods::values::LocalValues;
 use super::sieve::{SieveRecord, SieveSize, sieve};
-use super::torsion::abscissa_bound;
-use super::values::LocalValues;
-use crate::runtime::{Result, Step, Stop, refuse, watch};
+use super::zeros::known::KnownZeros;
+use super::zeros::locus::{Fate, Locus};
+use crate::fields::until_exact;
+use crate::jacobian::classes::{RationalPoint, binary_form};
+use crate::jacobian::finite::reductions::{REDUCTION_LIMIT, primes_from};
+use crate::runtime::{Result, Step, refuse, watch};
 use rug::Integer;
 
 /// The bits of the integrals. A second look for large points has as many again for each unit of effort.
 const FIRST_BITS: f64 = 32.0;
 
+/// The digits double with each attempt. After so many, integrals that are not told apart are taken to be dependent.
+const DEPENDENT_ATTEMPTS: u64 = 4;
+
 pub struct Proof {
     pub plan: Plan,
     pub values: LocalValues,
     known: KnownZeros,
-    /// One on the terms of u, if a factor of genus 1 has rank 0.
+    /// One on the terms of u, if a quotient of genus 1 has rank 0.
     pub bound: Option<Integer>,
     pub loci: Vec<Locus>,
     pub sieves: Vec<SieveRecord>,
@@ -33,8 +37,8 @@ impl Proof {
     pub fn new(problem: &Problem) -> Result<Self> {
         let plan = Plan::new(problem)?;
         let values = LocalValues::new(&plan, problem.effort)?;
-        let finite = plan.factors.iter().filter(|factor| factor.genus() == 1 && factor.generators.is_empty());
-        let bound = finite.map(|factor| abscissa_bound(&binary_form(&factor.charts[0]))).min();
+        let finite = plan.quotients.iter().filter(|quotient| quotient.genus() == 1 && quotient.generators.is_empty());
+        let bound = finite.map(|quotient| abscissa_bound(&binary_form(&quotient.charts[0]))).min();
         Ok(Proof { known: KnownZeros::new(&plan, &values)?, plan, values, bound, loci: Vec::new(), sieves: Vec::new() })
     }
 
@@ -53,27 +57,25 @@ impl Proof {
     }
 
     pub fn is_quoted(&self) -> bool {
-        self.values.is_quoted || self.plan.factors.iter().flat_map(|factor| &factor.pairings).any(|gram| gram.is_quoted)
+        self.values.is_quoted
+            || self.plan.quotients.iter().flat_map(|quotient| &quotient.pairings).any(|gram| gram.is_quoted)
     }
 
     /// The locus to at least so many digits, after what it shows of new points has been kept.
     fn locus(&mut self, p: u64, digits: i64) -> Result<Locus> {
-        for digits in [digits, 2 * digits + 4, 6 * digits + 16] {
-            match Locus::new(&self.plan, &self.values, p, digits) {
-                Err(Stop::TooFewDigits) => {}
-                locus => {
-                    let locus = locus?;
-                    locus.recognise(&self.plan, &self.values, &mut self.known)?;
-                    return Ok(locus);
-                }
+        let locus = until_exact(digits, |attempt| {
+            if attempt.index == DEPENDENT_ATTEMPTS {
+                refuse!(
+                    Unsupported,
+                    "the integrals of the generators are dependent at p = {p}, to {} digits, as they are when a factor of \
+                     the Jacobian has a rank above its dimension; no method here applies",
+                    attempt.working / 2 - 2
+                );
             }
-        }
-        refuse!(
-            Unsupported,
-            "the integrals of the generators are dependent at p = {p}, to {} digits, as they are when a factor of the \
-             Jacobian has a rank above its dimension; no method here applies",
-            6 * digits + 16
-        )
+            Locus::new(&self.plan, &self.values, p, attempt.working)
+        })?;
+        locus.recognise(&self.plan, &self.values, &mut self.known)?;
+        Ok(locus)
     }
 
     /// Adds a locus, in place of any at the same prime.
@@ -135,7 +137,7 @@ impl Proof {
         let q = (if is_linear { 60u64 } else { 120 } << round.min(10)).min(REDUCTION_LIMIT);
         let size =
             SieveSize { q, ell: 20 + 10 * u64::from(round), list: 1 << (10 + round.min(6)), budget: 200_000 << round };
-        self.plan.factors.iter_mut().try_for_each(|factor| factor.reductions.extend(size.q).map(drop))?;
+        self.plan.quotients.iter_mut().try_for_each(|quotient| quotient.reductions.extend(size.q).map(drop))?;
         let record = sieve(&self.plan, &mut self.loci, &size, self.sieves.len())?;
         self.sieves.push(record);
         Ok(self.judge()?)

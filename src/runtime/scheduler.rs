@@ -3,8 +3,8 @@
 //! A host rules out a standing pool: no thread may outlive a call, as the host may fork or unload us, and the
 //! progress callback must run on the caller's thread. `batch` also needs results in order while the items still arrive.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 /// The results that may wait behind a slow item, which bounds the memory.

@@ -5,7 +5,8 @@ use super::signals::Blocked;
 use super::{Error, contain, lock, watch};
 use std::result::Result;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// `work(0), …, work(count - 1)`. The first failure in order is returned.
 pub fn map<T: Send, E: Send + From<Error>>(
@@ -13,6 +14,10 @@ pub fn map<T: Send, E: Send + From<Error>>(
     count: usize,
     work: impl Fn(usize) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
+    if count == 1 {
+        // The stages within it tell more.
+        return Ok(vec![work(0)?]);
+    }
     watch::counting(stage, |report| map_reporting(count, &work, &|done| report(done as f64 / count as f64)))
 }
 

@@ -5,7 +5,8 @@
 use super::{Error, Result, refuse};
 use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 /// Takes the name of a stage and the fraction of it that is done; returns whether to go on.
@@ -140,7 +141,7 @@ pub fn with_threads<T>(most: usize, work: impl FnOnce() -> T) -> T {
 }
 
 pub fn memory_cap() -> u64 {
-    with(|watch| watch.memory).unwrap_or(crate::runtime::limits::DEFAULT_MEMORY)
+    with(|watch| watch.memory).unwrap_or(super::limits::DEFAULT_MEMORY)
 }
 
 /// Refuses work whose estimated size is past the caps. GMP aborts when memory runs out, so this comes first.
@@ -154,12 +155,12 @@ pub fn afford(what: &str, bytes: f64, word_products: f64) -> Result<()> {
             megabytes(memory_cap() as f64)
         );
     }
-    if word_products > crate::runtime::limits::MAX_WORK {
+    if word_products > super::limits::MAX_WORK {
         refuse!(
             Limit,
             "{what} needs about {word_products:.0e} multiplications, past the limit of {:.0e}; ask for fewer digits, \
              a smaller p or a smaller genus",
-            crate::runtime::limits::MAX_WORK
+            super::limits::MAX_WORK
         );
     }
     Ok(())

@@ -1,18 +1,16 @@
 //! Reading a curve.
 
-use super::Reading;
 use super::base::{BaseRing, StatedPrecision};
 use super::clean::Source;
 use super::evaluate::{Evaluator, Polynomial};
-use super::prose::Setting;
-use super::prose::{self, CONSTRUCTORS};
-use super::syntax::coefficient_list;
-use super::syntax::{Brackets, Kind, Node, parse};
+use super::prose::{CONSTRUCTORS, Setting};
+use super::syntax::{Brackets, Kind, Node, coefficient_list, parse};
+use super::{Reading, prose};
 use crate::algebra::{Field, Polynomials};
 use crate::curve::Equation;
-use crate::fields::NumberField;
-use crate::fields::{GlobalElement, Number, Numbers};
+use crate::fields::{Number, NumberField, Numbers};
 use crate::kernel::is_prime;
+use crate::reduction::model::lifted_from_prime_field;
 use crate::runtime::limits::{MAX_DIGITS, MAX_PRIME};
 use crate::runtime::{Result, refuse};
 use std::sync::Arc;
@@ -86,7 +84,7 @@ pub fn curve(text: &str, given: Option<&Arc<NumberField>>) -> Result<Reading<(Eq
     let equation = match base {
         BaseRing::Rationals => Equation::new(&f, &h)?,
         BaseRing::Padic { p, precision } => over_padics(&source, (f, h), p, precision)?,
-        BaseRing::PrimeField(p) => Equation::lifted_from(&f, &h, p)?,
+        BaseRing::PrimeField(p) => lifted_from_prime_field(&f, &h, p)?,
     };
     Ok(source.reading((equation, reader.names, base)))
 }

@@ -2,15 +2,10 @@
 
 use super::clean::Source;
 use super::expression::{AMBIGUOUS_QUOTIENT, Algebra};
-use super::syntax::Brackets;
-use super::syntax::coefficient_list;
-use super::syntax::{Kind, Node, Operator};
-use crate::algebra::Field;
-use crate::algebra::Polynomials;
-use crate::fields::NumberField;
-use crate::fields::{GlobalElement, Number, Numbers};
-use crate::kernel::exact_root;
-use crate::kernel::is_prime;
+use super::syntax::{Brackets, Kind, Node, Operator, coefficient_list};
+use crate::algebra::{Field, Polynomials};
+use crate::fields::{Number, NumberField, Numbers};
+use crate::kernel::{exact_root, is_prime};
 use crate::runtime::limits::{MAX_DEGREE, MAX_NUMBER_BITS, MAX_PRIME};
 use crate::runtime::{Error, Result, refuse};
 use rug::Integer;

@@ -3,11 +3,9 @@
 use super::clean::Source;
 use super::evaluate::Evaluator;
 use super::prose::first_argument;
-use super::syntax::Kind;
-use super::syntax::parse;
+use super::syntax::{Kind, parse};
 use crate::algebra::{Euclid, Polynomials};
-use crate::fields::{Number, Numbers};
-use crate::fields::{NumberField, all_exact, number_field};
+use crate::fields::{Number, NumberField, Numbers, all_exact, number_field};
 use crate::runtime::limits::MAX_FIELD_DEGREE;
 use crate::runtime::{Result, refuse};
 use rug::Integer;

@@ -1,15 +1,15 @@
 //! Reading a differential: a rational function of x and y, which stands before dx.
 
+use super::Reading;
 use super::clean::Source;
+use super::curve::Variables;
 use super::evaluate::Evaluator;
 use super::expression::{AMBIGUOUS_QUOTIENT, Algebra};
 use super::syntax::{Kind, Node, Operator, parse};
-use super::{Reading, Variables};
 use crate::algebra::Polynomials;
 use crate::curve::Equation;
 use crate::curve::function::Function;
-use crate::fields::Number;
-use crate::fields::Numbers;
+use crate::fields::{Number, Numbers};
 use crate::runtime::Result;
 
 pub fn form(text: &str, equation: &Equation, names: &Variables) -> Result<Reading<Function>> {

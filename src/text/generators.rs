@@ -1,9 +1,10 @@
 //! Reading a list of divisors, as a host prints the generators of a group.
 
 use super::clean::Source;
+use super::curve::Variables;
 use super::divisor::{divisor, is_divisor, is_stored_generator, is_weighted, table_row, whole};
 use super::syntax::{Brackets, Kind, Node, parse};
-use super::{Reading, Variables, lmfdb};
+use super::{Reading, lmfdb};
 use crate::curve::{Divisor, Equation};
 use crate::runtime::limits::MAX_GENERATORS;
 use crate::runtime::{Error, Result, refuse};

@@ -2,9 +2,9 @@
 
 use super::clean::Source;
 use super::evaluate::Evaluator;
+use super::stack::with_room;
 use super::syntax::{Kind, Node, parse};
-use crate::fields::Number;
-use crate::fields::NumberField;
+use crate::fields::{Number, NumberField};
 use crate::kernel::Matrix;
 use crate::runtime::Result;
 use std::sync::Arc;
@@ -15,8 +15,10 @@ pub fn number(text: &str, subject: &'static str) -> Result<Number> {
 
 /// An element of the given field, or of Q.
 pub fn element(text: &str, subject: &'static str, field: Option<&Arc<NumberField>>) -> Result<Number> {
-    let source = Source::new(text, subject)?;
-    Evaluator::new(&source, None).over(field).constant(&parse(&source)?)
+    with_room(|| {
+        let source = Source::new(text, subject)?;
+        Evaluator::new(&source, None).over(field).constant(&parse(&source)?)
+    })
 }
 
 /// GP's `[a, b; c, d]`, a list of rows, or rationals between spaces as Sage, Magma and Julia print them.

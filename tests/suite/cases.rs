@@ -41,6 +41,9 @@ fn passes(case: &Json, outcome: &Outcome) -> bool {
     if let Some(pattern) = case["warn"].as_str() {
         return [0, 2].contains(&outcome.status) && matches_pattern(pattern, &outcome.err);
     }
+    if let Some(pattern) = case["never"].as_str() {
+        return [0, 2].contains(&outcome.status) && !outcome.out.contains(pattern);
+    }
     let Some(reference) = case["agrees"].as_str().filter(|_| outcome.status == 0) else {
         return outcome.status == 0 && case["expect"] == outcome.out;
     };
@@ -53,6 +56,7 @@ fn passes(case: &Json, outcome: &Outcome) -> bool {
 fn every_reference_case_passes() {
     for (case, words) in [
         "local",
+        "faults",
         "refusals",
         "spellings",
         "toolbox",
@@ -100,7 +104,7 @@ fn reciprocity_gives_the_local_cases_or_names_the_hypothesis_that_fails() {
         assert!(is_odd || is_refused, "{}: {outcome:?}", case["id"]);
         answered_in_odd_degree.extend(is_odd.then_some(!is_refused));
     }
-    crate::generate::require_few_skips(35, answered_in_odd_degree);
+    crate::laws::generate::require_few_skips(35, answered_in_odd_degree);
 }
 
 #[test]

@@ -135,3 +135,49 @@ fn a_divisor_serves_any_handle_of_its_curve_and_no_other() {
     assert_eq!(height(CURVE).unwrap().to_string(), crate::command::PAPER_HEIGHT);
     assert!(height("x^5 + 3").unwrap_err().to_string().contains("another curve"));
 }
+
+#[test]
+fn a_small_stack_holds_the_deepest_text_and_every_operation() {
+    let work = || {
+        for (opening, closing) in [("(", ")"), ("1*(0 + ", ")"), ("R!", ""), ("\\frac{", "}{1}")] {
+            let deep = |inner: &str| format!("{}{inner}{}", opening.repeat(48), closing.repeat(48));
+            let curve = Curve::parse(&format!("x^5 - 23*x^3 + 18*x^2 + {}*x", deep("40"))).unwrap();
+            let first = format!("(-4, {}) - (1, 6)", deep("24"));
+            let height = compute(&curve, "local", &[&first, DIVISORS[1]], &options(&[("log-p", &deep("0"))], 11, 5));
+            assert_eq!(height.unwrap().to_string(), crate::command::PAPER_HEIGHT);
+        }
+        let deepest = |inner: &str| format!("{}{inner}{}", "(".repeat(97), ")".repeat(97));
+        let curve = Curve::parse(&deepest(CURVE)).unwrap();
+        let settings =
+            options(&[("field", &deepest("a^2 + 1")), ("subspace", &deepest("[0, 0, 1, 0; 0, 0, 0, 1]"))], 11, 3);
+        compute(&curve, "integrate", &[&deepest("x"), &deepest(DIVISORS[0])], &settings).unwrap();
+        padicheight::OPERATIONS.iter().for_each(|operation| _ = crate::operations::example(operation, &[]).unwrap());
+    };
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+/// The callback is not even reached: had the work begun, it would have cancelled it.
+#[test]
+fn a_frobenius_matrix_that_is_too_large_is_refused_before_the_ladder_runs() {
+    let (curve, divisors) = (Curve::parse("x^3 - 5*x").unwrap(), ["(-1, 2) - (-1, -2)", "(5, 10) - (5, -10)"]);
+    for (operation, count) in [("local", 2), ("global", 2), ("regulator", 1), ("eta", 1)] {
+        for field in [&[][..], &[("field", "a^2 - 11")]] {
+            let settings = cancelling(options(field, 1_000_000_009, 9000), &Arc::default());
+            assert!(
+                matches!(compute(&curve, operation, &divisors[..count], &settings), Err(Error::Limit(_))),
+                "{operation}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_search_on_huge_coefficients_and_the_setting_up_of_a_field_can_be_cancelled() {
+    let mut settings = cancelling(Options::default().with("rank", "2").unwrap(), &Arc::default());
+    let curve = Curve::parse("x^6 + (3^20000 + 2)*x^2 + 1").unwrap();
+    assert_eq!(compute(&curve, "points", &[], &settings), Err(Error::Cancelled));
+    // Modulo every prime it has factors of degree at most 2, whose products must all be tried.
+    let field = [1, -136, 6476, -141_912, 1_513_334, -7_453_176, 13_950_764, -5_596_840, 46225].iter().zip(0..);
+    let field = field.map(|(c, i)| format!("({c})*3^{}*a^{}", 600 * i, 16 - 2 * i)).collect::<Vec<_>>().join(" + ");
+    assert_eq!(settings.set("field", &field), Err(Error::Cancelled));
+}

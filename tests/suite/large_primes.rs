@@ -1,7 +1,7 @@
 //! Primes past a half word. The values are PARI's `ellap`, `ellpadicheight` and `ellpadicregulator`.
 
 use crate::command::run;
-use crate::generate::*;
+use crate::laws::generate::*;
 use crate::numbers::*;
 
 const LARGEST: u64 = (1 << 63) - 25;

@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 15] = [
     "runtime",
     "kernel",
     "algebra",
     "fields",
     "curve",
+    "reduction",
     "cohomology",
     "coleman",
     "height",
+    "jacobian",
     "points",
     "text",
     "api",
@@ -20,7 +22,7 @@ const LAYERS: [&str; 13] = [
     "bin",
 ];
 /// From here on, handles and the tables of operations refer to each other by design.
-const INTERFACE: usize = 10;
+const INTERFACE: usize = 12;
 
 fn source_root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
@@ -149,4 +151,14 @@ fn no_two_types_of_the_mathematics_share_a_name() {
         }
     }
     assert!(homes.len() > 50, "the types were not read");
+}
+
+#[test]
+fn no_folder_has_over_sixteen_files() {
+    let mut counts = BTreeMap::new();
+    for module in sources().keys() {
+        let is_folder = source_root().join(module.join("/")).is_dir();
+        *counts.entry(module[..module.len() - usize::from(!is_folder)].to_vec()).or_insert(0) += 1;
+    }
+    assert!(counts.len() > 20 && counts.values().all(|&count| count <= 16), "{counts:?}");
 }

@@ -2,7 +2,7 @@
 
 use crate::cases::cases;
 use crate::command::{run, run_words};
-use crate::generate::{Random, seeds};
+use crate::laws::generate::{Random, seeds};
 use crate::numbers::*;
 use padicheight::{Curve, Error, Options, Value};
 use rug::Rational;
@@ -127,7 +127,7 @@ fn every_point_is_recovered_with_no_search_from_multiples_of_the_generators_on_a
         assert_eq!(found, expected.collect(), "{context:?}");
         proved.push(answer.get("complete") == Some(&Value::Boolean(true)));
     }
-    crate::generate::require_few_skips(10, proved);
+    crate::laws::generate::require_few_skips(10, proved);
 }
 
 /// The sieve must keep the zero of a point that the first digits are too few to show.

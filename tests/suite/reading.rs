@@ -239,3 +239,64 @@ fn an_error_in_a_batch_has_its_line_and_the_format_asked_for() {
     assert!(first["line"] == 2 && first["error"].as_str().unwrap().starts_with("the curve is missing"));
     assert!(printed.lines().last().unwrap().starts_with("error: line 4: "));
 }
+
+/// Each spelling gives what the plain one after it gives.
+#[test]
+fn latex_fields_and_constructors_are_read_as_their_plain_spellings() {
+    let (golden, sextic) = ("--field 'a^2 - a - 1' --curve '[1, a + 1, a, a, 0]'", "--curve '[x^2 + x, x^3 + 1]'");
+    let root = "--field 'a^2 - 5' --curve 'x^3 + a*x + 1'";
+    for (pasted, plain) in [
+        (r"--field '\phi^2 - \phi - 1' --curve 'y^2+xy+\phi y=x^3+\left(\phi+1\right)x^2+\phi x'", golden),
+        (r"--field '\Q(\sqrt{5})' --curve 'y^2 + xy + \phi y = x^3 + (\varphi + 1)x^2 + φx'", golden),
+        (
+            "--curve 'K.<a> = NumberField(R([-1, -1, 1])); E = EllipticCurve([K([1,0]),K([1,1]),K([0,1]),K([0,1]),K([0,0])])'",
+            golden,
+        ),
+        ("--curve 'K<w> := NumberField(x^2 - x - 1); E := EllipticCurve([K | 1, K![1, 1], w, w, 0]);'", golden),
+        ("--curve 'K = nfinit(t^2 - t - 1); E = ellinit([1, t + 1, t, t, 0], K)'", golden),
+        ("--field 'K.<b> = QuadraticField(5)' --curve 'x^3 + b*x + 1'", root),
+        ("--field 'quadratic_field(5)' --curve 'x^3 + sqrt(5)*x + 1'", root),
+        ("--field \"NumberField(x^2 - 5, 'r')\" --curve 'x^3 + r*x + 1'", root),
+        (r"--curve 'y^2 = x^3 + \sqrt{5}\,x + 1 over \mathbb{Q}(\sqrt5)'", root),
+        ("--field 'Number Field in c with defining polynomial x^2 - 5 with c = 2.236?' --curve 'x^3 + c*x + 1'", root),
+        (
+            r"--field 'Q(\zeta_{5})' --curve 'x^3 + \zeta_5 x + 1'",
+            "--field 'a^4 + a^3 + a^2 + a + 1' --curve 'x^3 + a*x + 1'",
+        ),
+        ("--field 'CyclotomicField(4)' --curve 'x^3 + zeta4*x + 1'", "--field 'Q(i)' --curve 'x^3 + i*x + 1'"),
+        (
+            "--curve 'HyperellipticCurve([Polynomial([Rationals() | 0, 1, 1]), Polynomial(Rationals(), [1, 0, 0, 1])])'",
+            sextic,
+        ),
+        ("--curve 'J := Jacobian(BaseChange(HyperellipticCurve(x^2 + x, x^3 + 1), Rationals()));'", sextic),
+        ("--curve 'EllipticCurve([GF(7) | 0, 0, 1, -1, 0])'", "--curve '[0, 0, 1, -1, 0]'"),
+    ] {
+        let [ours, theirs] = [pasted, plain].map(|words| crate::command::run(&format!("charpoly -p 7 {words}")));
+        assert_eq!((ours.status, ours.out, ours.err), (0, theirs.out, String::new()), "{pasted}");
+    }
+    let integrals = |curve: &str, divisor: &str| {
+        crate::command::run(&format!("integrals --holomorphic -p 7 --prec 5 --curve '{curve}' '{divisor}'"))
+    };
+    for divisor in [r"\infty_+ - \infty_-", r"\infty^{+}-\infty^{-}", "∞₊ − ∞₋", "∞⁺ - ∞⁻", "oo_{+} - inf_-"]
+    {
+        assert_eq!(
+            integrals("4*x^6 + x^2 + 1", divisor).out,
+            integrals("4*x^6 + x^2 + 1", "(1 : 2 : 0) - (1 : -2 : 0)").out,
+            "{divisor}"
+        );
+    }
+    assert!(integrals("2*x^6 + 1", "inf_+ - inf_-").err.contains("(1 : s : 0)"));
+    let simplified = integrals("SimplifiedModel(HyperellipticCurve(x^2 + x, x^3 + 1))", "(0, 1) - (0, -1)");
+    assert_eq!(simplified.out, integrals("x^6 + 2*x^3 + 4*x^2 + 4*x + 1", "(0, 1) - (0, -1)").out);
+    assert!(simplified.status == 0 && simplified.err.contains("2*y + h"));
+    assert!(
+        integrals("MinimalModel(EllipticCurve([0, 0, 0, -16, 16]))", "(0, 4)").err.contains("may change the model")
+    );
+    assert!(
+        integrals("K.<a> = QuadraticField(5); EllipticCurve([0, 0, 1, -1, 0])", "(0, 0)")
+            .err
+            .contains("does not use the field K")
+    );
+    assert_eq!(integrals("[0, 0, 1, -1, 0]", "[2:-5:8]").out, integrals("[0, 0, 1, -1, 0]", "(1/4, -5/8)").out);
+    assert!(integrals("x^3 + 1", "[-2:3:-1]").err.contains("as a plane point too"));
+}

@@ -49,7 +49,7 @@ impl Parameters {
         let (sums, held, term) = if clenshaw {
             (Summation::Clenshaw, 2.0 * d * d * d, step)
         } else {
-            (Summation::Direct, periods, 2.0 * product)
+            (Summation::Direct, periods + periods.min(128.0) * d, 2.0 * product)
         };
         let bytes = |residues: f64| (held + 12.0 * d * d + residues) * (bits / 8.0 + 48.0) + 128.0 * periods;
         let giant_bytes = bytes(giant_footprint(self.p, d, digits));

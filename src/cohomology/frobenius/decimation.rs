@@ -4,13 +4,12 @@
 //! Let Y² = F′ be a twist of Y² = F, and Φ = F′(x^p). Then U takes P·dx/F^(K+½) to P′·dx/F′^(K+½), where P′ holds every
 //! p-th coefficient of P·M, and M = (Φ/F)^(K+½) is a polynomial modulo a power of p.
 
-use super::cost::{afford_decimation, giant_steps_pay};
-use super::giant_steps::GiantSteps;
-use super::series::PowerCoefficients;
+use super::cost::afford_decimation;
+use super::windows::windows;
 use crate::algebra::{Element, Euclid, Field, Poly, Polynomials, Quotients};
 use crate::curve::equation::genus;
-use crate::fields::{Extension, FiniteField, Hensel, LocalField, Qp, least_precision};
-use crate::kernel::{Ring, floor_log};
+use crate::fields::{FiniteField, Hensel, LocalField};
+use crate::kernel::floor_log;
 use crate::runtime::{Step, Stop, watch};
 
 /// The least K for which M is a polynomial modulo p^digits.
@@ -52,7 +51,7 @@ impl Truncation {
     }
 }
 
-/// An integral model, as in [`crate::curve::IntegralModel`].
+/// An integral model, as in [`crate::reduction::IntegralModel`].
 pub struct Twist<K: LocalField> {
     pub f: Poly<K>,
     pub h: Poly<K>,
@@ -114,86 +113,6 @@ impl<K: LocalField> Twist<K> {
     }
 }
 
-/// A field that can expand s^(μ/2), for the F of an integral model over its constant term, which is a unit.
-pub trait PowerSeries: LocalField {
-    /// The last `window` of each `stride` coefficients, for so many strides.
-    fn windows(&self, s: &[Element<Self>], mu: i64, shape: (u64, usize, usize)) -> Step<Poly<Self>> {
-        windows_in_balls(self, s, mu, shape)
-    }
-}
-
-/// The powers of π that a recurrence for s^(μ/2) loses up to the n-th coefficient. The proof is that of
-/// [`super::series::series_loss`]. It holds above 2 as well, where s is a square modulo 4, so that s′/2 and the series
-/// are integral.
-fn recurrence_loss(k: &impl LocalField, n: u64) -> i64 {
-    k.ramification_index() * floor_log(k.prime(), n as i64)
-}
-
-/// Each coefficient is replaced by its centre, as the losses of the divisions do not add up.
-fn windows_in_balls<K: LocalField>(
-    k: &K,
-    s: &[Element<K>],
-    mu: i64,
-    (stride, window, count): (u64, usize, usize),
-) -> Step<Poly<K>> {
-    let (last, degree) = (stride * count as u64 - 1, s.len() - 1);
-    let slopes: Poly<K> = s[1..].iter().rev().cloned().collect();
-    let weight = |(c, i): (&Element<K>, i64)| k.over(&k.times(c, (mu + 2) * i), 2);
-    let mut weights = slopes.iter().zip((1..=degree as i64).rev()).map(weight).collect::<Step<Poly<K>>>()?;
-    k.normalise_exponents(&mut weights);
-    let (mut latest, mut known) = (k.raised(&[k.one()], degree - 1), least_precision(&weights));
-    let mut kept = if window as u64 == stride { vec![k.one()] } else { Vec::new() };
-    for n in 1..=last {
-        if n % 256 == 0 {
-            watch::report("Frobenius", n as usize, last as usize)?;
-        }
-        weights = k.minus(weights, &slopes);
-        let sum = k.dot(weights.iter().zip(&latest));
-        known = known.min(least_precision(std::slice::from_ref(&sum)));
-        latest.rotate_left(1);
-        latest[degree - 1] = k.with_exponent_zero(k.centre(&k.normalised(k.over(&sum, n as i64)?)));
-        if k.known_valuation(&latest[degree - 1]) < 0 {
-            return Err(Stop::TooFewDigits);
-        }
-        kept.extend((n % stride >= stride - window as u64).then(|| latest[degree - 1].clone()));
-    }
-    Ok(k.add_error_to_all(&kept, known - recurrence_loss(k, last)))
-}
-
-impl<R: Ring> PowerSeries for Extension<R> {}
-
-/// On residues, and by giant steps where the windows are far apart.
-impl<R: Ring> PowerSeries for Qp<R> {
-    fn windows(&self, s: &[Element<Self>], mu: i64, (stride, window, count): (u64, usize, usize)) -> Step<Poly<Self>> {
-        if self.prime() == 2 {
-            return windows_in_balls(self, s, mu, (stride, window, count));
-        }
-        let integers = s.iter().map(|c| self.signed_integer(c)).collect::<Step<Vec<_>>>()?;
-        let start = || PowerCoefficients::new(&self.ring, &integers, mu);
-        let (mut series, last, mut kept) = (start()?, stride * count as u64 - 1, Vec::new());
-        let first = stride - window as u64;
-        if first > 0 && giant_steps_pay(&integers, stride, self.digits(), count) {
-            let (mut side, mut index) = (start()?, first);
-            GiantSteps::new(&series, first, count, self.digits())?.sample(&mut series, 0..count, &mut |latest| {
-                (side.window, side.index, index) = (latest.to_vec(), index, index + stride);
-                kept.extend(latest.last().cloned());
-                side.advance(side.index + window as u64 - 1, |_, latest| {
-                    kept.extend(latest.last().cloned());
-                    Ok(())
-                })
-            })?;
-        } else {
-            kept.extend((first == 0).then(|| self.ring.small(1)));
-            series.advance(last, |n, latest| {
-                kept.extend(latest.last().filter(|_| n % stride >= first).cloned());
-                Ok(())
-            })?;
-        }
-        let known = least_precision(s).min(self.digits()) - recurrence_loss(self, last);
-        Ok(kept.into_iter().map(|c| self.enclose(c, known)).collect())
-    }
-}
-
 /// U from one twist to the next.
 pub struct Decimation<K: LocalField> {
     sizes: Truncation,
@@ -202,16 +121,16 @@ pub struct Decimation<K: LocalField> {
     outer: Poly<K>,
 }
 
-impl<K: PowerSeries> Decimation<K> {
+impl<K: LocalField> Decimation<K> {
     pub fn new(k: &K, from: &Twist<K>, to: &Twist<K>, sizes: Truncation) -> Step<Self> {
         let (residues, reduction) = (k.residue_field(), k.reduction(&from.f)?);
         let Truncation { p, pole_order, length, .. } = sizes;
         afford_decimation(p, length, genus(&from.f), k.bits(), k.digits() / k.ramification_index())?;
         if !residues.is_zero(&residues.coefficient(&reduction, 0)) {
             let (mu, constant) = (2 * pole_order + 1, from.multiplier_modulo(k, to, pole_order, &k.monomial(1), 1)?);
-            let normalised = |f: &[Element<K>]| Step::Ok(k.scaled(f, &k.inverse(&f[0])?));
-            let windows = k.windows(&normalised(&from.f)?, -mu, (p, sizes.window(), length))?;
-            let outer = k.scaled(&k.windows(&normalised(&to.f)?, mu, (1, 1, length))?, &constant[0]);
+
+            let outer = k.scaled(&windows(k, &to.f, mu, (1, 1, length))?, &constant[0]);
+            let windows = windows(k, &from.f, -mu, (p, sizes.window(), length))?;
             return Ok(Decimation { sizes, windows, outer });
         }
         // With no series at x = 0, M is found modulo a high power of a polynomial that is prime to F.

@@ -7,7 +7,7 @@
 use super::duality::adjoint;
 use super::parameters::Parameters;
 use super::series::{PowerCoefficients, reciprocals_of_steps, reversed_multiple, series_loss};
-use super::sums::Coefficients;
+use super::summation::pairing::Weights;
 use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
 use crate::cohomology::basis::symplectic_basis;
 use crate::fields::{FiniteField, HasPrecision, LocalField, Number, Qp};
@@ -47,7 +47,7 @@ struct Solution<R: Ring> {
 
 /// A test form, as the map from a form to p^`shift` times the residue at infinity of its primitive against it.
 pub struct TestForm<R: Ring> {
-    weights: Vec<R::Residue>,
+    weights: Weights<R>,
     known: i64,
     /// Its values on the symplectic basis, and in even degree on the constant term of a primitive.
     row: Poly<Qp<R>>,
@@ -92,7 +92,7 @@ impl<R: Ring> Expansions<R> {
         series.resize(((degree + p as i64 * (degree - 2)) / 2 + p as i64 - 1) as usize, ring.zero());
         series.push(ring.small(1));
         PowerCoefficients::new(ring, &s, -1)?.list((length - series.len()) as u64, &mut series)?;
-        let test_series = Coefficients::listed(ring, &s, parameters.mu(), parameters.last_test_index() as u64)?;
+        let test_series = PowerCoefficients::new(ring, &s, parameters.mu())?.all(parameters.last_test_index() as u64)?;
 
         let most = parameters.top().max(longest);
         let (shift, known) = (floor_log(p, most), k.digits() - series_loss(p, most.max(length as i64)));
@@ -145,9 +145,7 @@ impl<R: Ring> Expansions<R> {
     /// The first terms of s^(−½), over its constant term.
     pub fn inverse_root(&self, s: &[R::Residue], terms: usize) -> Step<Vec<R::Residue>> {
         assert!(terms <= self.inverses.len(), "a series is longer than its bound on the digits lost allows");
-        let (ring, mut series) = (&self.k.ring, Vec::with_capacity(terms));
-        series.push(ring.small(1));
-        PowerCoefficients::of_residues(ring, s, &self.reciprocals)?.list(terms as u64 - 1, &mut series).map(|()| series)
+        PowerCoefficients::of_residues(&self.k.ring, s, &self.reciprocals)?.all(terms as u64 - 1)
     }
 
     /// The index of the coefficient of f^(K−½) that meets the first exponent.
@@ -165,9 +163,8 @@ impl<R: Ring> Expansions<R> {
     fn test_form(&self, coefficients: &[R::Residue], known: i64) -> Step<TestForm<R>> {
         let (k, ring, d) = (&self.k, &self.k.ring, self.f.len() - 1);
         watch::poll()?;
-        let weights: Vec<_> =
-            coefficients.iter().rev().zip(&self.over_exponents).map(|(t, e)| ring.mul(t, e)).collect();
-        let value = |i: usize| k.enclose(ring.dot(weights.iter().zip(self.series_of(i + 1, 1))), known);
+        let weights = Weights::new(ring, coefficients, &self.over_exponents);
+        let value = |i: usize| k.enclose(weights.pair(ring, self.series_of(i + 1, 1)), known);
         let mut row = k.apply(&self.basis, &(0..d - 1).map(value).collect::<Vec<_>>());
         if d % 2 == 0 {
             row.push(k.enclose(coefficients[coefficients.len() - d / 2].clone(), known));
@@ -197,7 +194,7 @@ impl<R: Ring> Expansions<R> {
         let of_monomial = |i: usize| {
             watch::poll()?;
             let coefficients: Vec<_> = self.series_of(i + 1, p).iter().step_by(p as usize).cloned().collect();
-            let residue = |test: &TestForm<R>| k.enclose(ring.dot(test.weights.iter().zip(&coefficients)), self.known);
+            let residue = |test: &TestForm<R>| k.enclose(test.weights.pair(ring, &coefficients), self.known);
             Ok(self.tests.iter().map(|test| k.times(&residue(test), self.sign)).collect())
         };
         let of_monomials = (0..self.tests.len()).map(of_monomial).collect::<Step<Matrix<_>>>()?;
@@ -247,7 +244,7 @@ impl<R: Ring> Expansions<R> {
         let mut coefficients = vec![ring.zero(); self.over_exponents.len()];
         self.add_poles(poles, self.parameters.p, self.sign, &mut coefficients)?;
         self.add_poles(images, 1, -1, &mut coefficients)?;
-        let residue = |test: &TestForm<R>| k.enclose(ring.dot(test.weights.iter().zip(&coefficients)), known);
+        let residue = |test: &TestForm<R>| k.enclose(test.weights.pair(ring, &coefficients), known);
         Ok(Defect { solution: self.solve(&self.tests.iter().map(residue).collect::<Vec<_>>()), coefficients, known })
     }
 
@@ -275,7 +272,7 @@ impl<R: Ring> Expansions<R> {
     /// The sum over those points of the function h of a defect.
     pub fn exact_part(&self, defect: &Defect<R>, evaluation: &TestForm<R>) -> Element<Qp<R>> {
         let (k, Solution { guess, residuals, .. }) = (&self.k, &defect.solution);
-        let whole = k.ring.dot(evaluation.weights.iter().zip(&defect.coefficients));
+        let whole = evaluation.weights.pair(&k.ring, &defect.coefficients);
         let mut rest =
             k.sub(&k.enclose(whole, defect.known.min(evaluation.known)), &k.dot(evaluation.row.iter().zip(guess)));
         // The denominators of the row and of the inverse matrix mostly cancel, so they are multiplied first.

@@ -4,134 +4,186 @@ use super::cost::{Algorithm, Summation, step_cost};
 use super::duality::{BothSides, Functionals};
 use super::giant_steps::GiantSteps;
 use super::parameters::Parameters;
-use super::series::{PowerCoefficients, series_loss};
-use super::sums::{Coefficients, Sums};
-use super::{blocks, test_forms};
-use crate::algebra::{Field, Polynomials};
-use crate::fields::{LocalField, Qp};
-use crate::kernel::{Matrix, Ring, floor_log, product_cost, split_small};
-use crate::runtime::{Pipeline, Step};
+use super::series::{PowerCoefficients, Visit, series_loss, series_of_balls};
+use super::summation::clenshaw::Clenshaw;
+use super::summation::pairing::{Weights, over_exponents};
+use super::summation::{blocks, raising};
+use crate::algebra::{Element, Poly, Polynomials, reversed};
+use crate::fields::{INFINITE, IntegerOf, LocalField, Qp};
+use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, product_cost, split_small};
+use crate::runtime::{Pipeline, Step, threads, watch};
 use rug::Integer;
 use std::ops::Range;
 
-/// s is a multiple of f, with its coefficients reversed.
+/// The periods whose coefficients are held at a time.
+const HELD_PERIODS: usize = 128;
+/// Measured: from so many products of words at a time, threads pay.
+const SHARED_PAIRINGS: f64 = 1e6;
+
+/// Shows the windows of some periods, each range after the last.
+type Sampler<'a, A> = dyn FnMut(Range<usize>, Visit<A>) -> Step<()> + Send + 'a;
+
+/// Over Q_p, where s is a multiple of f with its coefficients reversed.
 pub fn both_sides<R: Ring>(
     k: &Qp<R>,
     s: &[Integer],
     parameters: &Parameters,
     algorithm: Algorithm,
 ) -> Step<BothSides<Qp<R>>> {
-    let listed = |parameters: &Parameters| {
-        Coefficients::listed(&k.ring, s, parameters.mu(), parameters.last_test_index() as u64)
+    let start = || Ok((PowerCoefficients::new(&k.ring, s, -1)?, INFINITE));
+    let side = |parameters, stride| Side { k, start: &start, parameters, stride };
+    let (images, mut series) = (side(parameters, parameters.p), start()?.0);
+    let (first, periods) = (parameters.first_sample(parameters.p).1, parameters.exponents(parameters.p).len());
+    let giant = algorithm.giant_steps.then(|| GiantSteps::new(&series, first, periods, parameters.working));
+    let mut giant = giant.transpose()?;
+    let sample: &mut Sampler<R> = &mut |periods, visit| match &mut giant {
+        Some(giant) => giant.sample(&mut series, periods, visit),
+        None => series.sample((first, parameters.p), periods, visit),
     };
-    let (of_basis, of_images) =
-        (|parameters| Side { k, s, parameters, stride: 1 }, Side { k, s, parameters, stride: parameters.p });
+    let listed = |at: &Parameters| PowerCoefficients::new(&k.ring, s, at.mu())?.all(at.last_test_index() as u64);
     if algorithm.sums == Summation::Direct {
-        let list = listed(parameters)?;
-        let coefficients = Coefficients::Listed(&list);
-        let sides = [
-            of_basis(parameters).by_steps(&coefficients, false)?,
-            of_images.by_steps(&coefficients, algorithm.giant_steps)?,
-        ];
-        let own = |index: usize| k.enclose(list[index].clone(), of_basis(parameters).known());
-        return Ok((parameters.own_indices().map(|index| index.map_or_else(|| k.zero(), own)).collect(), sides));
+        let (test, basis) = (listed(parameters)?, side(parameters, 1));
+        let own = own_residues(k, parameters, &test, basis.known(INFINITE));
+        return Ok((own, [basis.by_single_steps(&test, INFINITE)?, images.paired(&test, INFINITE, sample)?]));
     }
     let foot = Parameters { vanishing: 0, ..*parameters };
-    let Functionals { rows, residues } = of_basis(&foot).by_steps(&Coefficients::Listed(&listed(&foot)?), false)?;
-    let test_forms::Raised { rows, own } = test_forms::raise(k, s, (&rows, &residues), parameters.vanishing)?;
-    let images = match algorithm.sums {
-        Summation::Blocks => of_images.by_blocks()?,
-        _ => of_images.by_steps(&Coefficients::Implied { s, mu: parameters.mu() }, algorithm.giant_steps)?,
+    let Functionals { rows, residues } = side(&foot, 1).by_single_steps(&listed(&foot)?, INFINITE)?;
+    let raising::Raised { rows, own } = raising::raise(k, s, (&rows, &residues), parameters.vanishing)?;
+    // Summing by a recurrence may divide too.
+    let headroom = series_loss(parameters.p, parameters.last_test_index());
+    let sums = if algorithm.sums == Summation::Blocks {
+        let sums = blocks::sums(parameters, s, images.shift() + headroom)?;
+        sums.into_iter().map(|row| row.into_iter().map(|sum| k.ring.reduce(&-sum)).collect()).collect()
+    } else {
+        by_clenshaw(&k.ring, s, parameters, images.shift() + headroom, sample)?
     };
-    Ok((own, [Functionals { rows, residues }, images]))
+    Ok((own, [Functionals { rows, residues }, images.enclosed(sums, headroom, INFINITE)?]))
+}
+
+/// Over any field, for the forms of y² = f and the test forms of y² = `twisted`.
+pub fn both_sides_of_twist<K: LocalField>(
+    k: &K,
+    [f, twisted]: [&[Element<K>]; 2],
+    parameters: &Parameters,
+) -> Step<BothSides<K>> {
+    let last = parameters.last_test_index() as u64;
+    let (series, given) = series_of_balls(k, &reversed(twisted), parameters.mu(), last)?;
+    let test = series.all(last)?;
+    let side = |f: &[Element<K>], stride| {
+        let start = || series_of_balls(k, &reversed(f), -1, 0);
+        Side { k, start: &start, parameters, stride }.by_single_steps(&test, given)
+    };
+    Ok((own_residues(k, parameters, &test, given), [side(twisted, 1)?, side(f, parameters.p)?]))
+}
+
+fn own_residues<K: LocalField>(k: &K, parameters: &Parameters, test: &[IntegerOf<K>], known: i64) -> Poly<K> {
+    parameters
+        .own_indices()
+        .map(|index| index.map_or_else(|| k.zero(), |i| k.enclose(test[i].clone(), known)))
+        .collect()
 }
 
 /// The ω_i, for a stride of 1, or the U(ω_i), for a stride of p.
-struct Side<'a, R: Ring> {
-    k: &'a Qp<R>,
-    s: &'a [Integer],
+struct Side<'a, 'k, K: LocalField> {
+    k: &'k K,
+    /// The series of 1/y, and the precision of the curve.
+    start: &'a dyn Fn() -> Step<(PowerCoefficients<'k, K::Integers>, i64)>,
     parameters: &'a Parameters,
     stride: u64,
 }
 
-impl<R: Ring> Side<'_, R> {
-    /// The digits of both series.
-    fn known(&self) -> i64 {
+impl<K: LocalField> Side<'_, '_, K> {
+    /// The digits of both series, if the curves have those given.
+    fn known(&self, given: i64) -> i64 {
         let (parameters, (highest, first)) = (self.parameters, self.parameters.first_sample(self.stride));
-        let samples = (highest + parameters.top()) / 2 + 1;
-        parameters.working
-            - series_loss(
-                parameters.p,
-                (parameters.last_test_index() + 1).max(first as i64 + self.stride as i64 * samples),
-            )
+        let last = first as i64 + self.stride as i64 * ((highest + parameters.top()) / 2 + 1);
+        let loss = series_loss(parameters.p, last.max(parameters.last_test_index() + 1));
+        given.min(self.k.ramification_index() * (parameters.working - loss))
     }
 
-    /// Integrating divides by the exponent, and summing may divide too. These two powers of p keep all integral.
-    fn shifts(&self, is_listed: bool) -> (i64, i64) {
-        let Parameters { p, .. } = *self.parameters;
-        (
-            floor_log(p, self.parameters.top()),
-            if is_listed { 0 } else { series_loss(p, self.parameters.last_test_index()) },
-        )
+    fn shift(&self) -> i64 {
+        floor_log(self.parameters.p, self.parameters.top())
     }
 
-    fn enclosed(&self, sums: Matrix<R::Residue>, (denominator, headroom): (i64, i64)) -> Step<Functionals<Qp<R>>> {
-        let (k, known, (highest, first)) = (self.k, self.known(), self.parameters.first_sample(self.stride));
-        let ball = |sum| k.shift(&k.enclose(sum, known + headroom), -denominator - headroom);
+    /// From the sums, which have the shift and a further power of p.
+    fn enclosed(&self, sums: Matrix<IntegerOf<K>>, headroom: i64, given: i64) -> Step<Functionals<K>> {
+        let (k, (mut series, own), (highest, first)) =
+            (self.k, (self.start)()?, self.parameters.first_sample(self.stride));
+        let (known, p) = (self.known(given.min(own)), k.big_integer(k.residue_characteristic()));
+        let scale = k.neg(&k.inverse(&k.normalised(k.power(&k.normalised(p), &(self.shift() + headroom).into())))?);
+        let ball = |sum| k.mul(&k.enclose(sum, known + headroom), &scale);
         let mut residues = k.resized(Vec::new(), sums.len());
         if highest % 2 == 0 {
-            let mut series = PowerCoefficients::new(&k.ring, self.s, -1)?;
             series.advance(first + self.stride * highest as u64 / 2, |_, _| Ok(()))?;
             residues = series.window.drain(1..).map(|c| k.enclose(c, known)).collect();
         }
         Ok(Functionals { rows: sums.into_iter().map(|row| row.into_iter().map(ball).collect()).collect(), residues })
     }
 
-    fn by_blocks(&self) -> Step<Functionals<Qp<R>>> {
-        let shifts = self.shifts(false);
-        let sums = blocks::sums(self.parameters, self.s, shifts.0 + shifts.1)?;
-        self.enclosed(sums.iter().map(|row| row.iter().map(|sum| self.k.ring.reduce(sum)).collect()).collect(), shifts)
+    fn by_single_steps(&self, test: &[IntegerOf<K>], given: i64) -> Step<Functionals<K>> {
+        let (mut series, steps) = ((self.start)()?.0, (self.parameters.first_sample(self.stride).1, self.stride));
+        self.paired(test, given, &mut |periods, visit| series.sample(steps, periods, visit))
     }
 
-    fn by_steps(&self, test_series: &Coefficients<R>, giant_steps: bool) -> Step<Functionals<Qp<R>>> {
-        let (ring, parameters, exponents) = (&self.k.ring, self.parameters, self.parameters.exponents(self.stride));
-        let is_listed = matches!(test_series, Coefficients::Listed(_));
-        let shifts = self.shifts(is_listed);
-        let parts: Vec<(u64, i64)> =
-            exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), parameters.p)).collect();
-        let mut reciprocals = Vec::new();
-        ring.reciprocals(&parts.iter().map(|part| part.0).collect::<Vec<_>>(), &mut reciprocals)?;
-        let (size, bits) = (self.s.len() - 2, f64::from(ring.modulus().significant_bits()));
-        let term = if is_listed { product_cost(bits) / 2.0 } else { step_cost(self.s, parameters.p, bits) };
-        let pipeline = Pipeline::new(exponents.len(), (size * size) as f64 * term);
-        let start =
-            |columns: Range<usize>| Ok((Sums::new(ring, test_series, size, columns.len())?, Vec::new(), columns));
-        let mut shares = pipeline.shares(size).map(start).collect::<Step<Vec<_>>>()?;
-        let (mut series, first) = (PowerCoefficients::new(ring, self.s, -1)?, parameters.first_sample(self.stride).1);
-        let mut giant =
-            giant_steps.then(|| GiantSteps::new(&series, first, exponents.len(), parameters.working)).transpose()?;
-        pipeline.run(
-            "Frobenius",
-            |periods, visit| match &mut giant {
-                Some(giant) => giant.sample(&mut series, periods, visit),
-                None => series.sample((first, self.stride), periods, visit),
-            },
-            &mut shares,
-            |(sums, primitive, columns), index, window| {
-                let exponent = exponents[index];
-                let scale = ring.shift_up(&ring.small(-exponent.signum()), shifts.0 + shifts.1 - parts[index].1);
-                primitive.resize(columns.len(), ring.zero());
-                for (term, a) in primitive.iter_mut().zip(&window[1 + columns.start..]) {
-                    ring.dot_into(term, [(a, &scale)].into_iter());
-                    ring.divide(term, &reciprocals[index]);
-                }
-                sums.add(parameters.test_index(exponent), primitive)
-            },
-        )?;
-        let mut rows = vec![Vec::new(); size];
-        for (sums, ..) in shares {
-            rows.iter_mut().zip(sums.finish()).for_each(|(row, part)| row.extend(part));
+    fn paired(&self, test: &[IntegerOf<K>], given: i64, sample: &mut Sampler<K::Integers>) -> Step<Functionals<K>> {
+        let (ring, parameters, exponents) =
+            (self.k.integers(), self.parameters, self.parameters.exponents(self.stride));
+        let (size, one) = (parameters.degree as usize - 1, ring.constant(ring.scalars().small(1)));
+        let mut sums = vec![vec![ring.constant(ring.scalars().zero()); size]; size];
+        for (exponents, done) in exponents.chunks(HELD_PERIODS).zip((0..).step_by(HELD_PERIODS)) {
+            let mut forms = vec![Vec::with_capacity(exponents.len()); size];
+            sample(done..done + exponents.len(), &mut |window| {
+                forms.iter_mut().zip(&window[1..]).for_each(|(form, c)| form.push(c.clone()));
+                Ok(())
+            })?;
+            let over = over_exponents(ring.scalars(), exponents, self.shift())?;
+            let row = |power: usize| {
+                let count = (parameters.test_index(exponents[0]) + power as i64 + 1).max(0) as usize;
+                let weights = Weights::new(ring, &test[..count], &over);
+                let more = |(sum, form): (_, &Vec<_>)| {
+                    ring.sum_of_products([(sum, &one), (&weights.pair(ring, form), &one)].into_iter())
+                };
+                Step::Ok(Vec::from_iter(sums[power].iter().zip(&forms).map(more)))
+            };
+            let cost = (size * size * exponents.len()) as f64 * product_cost(self.k.bits());
+            let part = (done, parameters.top() as usize / 2 + size);
+            sums = watch::with_threads(1 + (cost / SHARED_PAIRINGS) as usize, || {
+                threads::map_part("Frobenius", part, size, row)
+            })?;
         }
-        self.enclosed(rows, shifts)
+        self.enclosed(sums, 0, given)
     }
+}
+
+/// The same sums for the U(ω_i), where the test forms are known only by their recurrence.
+fn by_clenshaw<R: Ring>(
+    ring: &R,
+    s: &[Integer],
+    parameters: &Parameters,
+    shift: i64,
+    sample: &mut Sampler<R>,
+) -> Step<Matrix<R::Residue>> {
+    let (exponents, size) = (parameters.exponents(parameters.p), s.len() - 2);
+    let parts = Vec::from_iter(exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), parameters.p)));
+    let mut reciprocals = Vec::new();
+    ring.reciprocals(&Vec::from_iter(parts.iter().map(|part| part.0)), &mut reciprocals)?;
+    let term = step_cost(s, parameters.p, f64::from(ring.modulus().significant_bits()));
+    let pipeline = Pipeline::new(exponents.len(), (size * size) as f64 * term);
+    let start =
+        |columns: Range<usize>| Ok((Clenshaw::new(ring, s, parameters.mu(), columns.len())?, Vec::new(), columns));
+    let mut shares = pipeline.shares(size).map(start).collect::<Step<Vec<_>>>()?;
+    pipeline.run("Frobenius", sample, &mut shares, |(sums, primitive, columns), index, window| {
+        let scale = ring.shift_up(&ring.small(exponents[index].signum()), shift - parts[index].1);
+        primitive.resize(columns.len(), ring.zero());
+        for (term, a) in primitive.iter_mut().zip(&window[1 + columns.start..]) {
+            ring.dot_into(term, [(a, &scale)].into_iter());
+            ring.divide(term, &reciprocals[index]);
+        }
+        sums.add(parameters.test_index(exponents[index]), primitive)
+    })?;
+    let mut rows = vec![Vec::new(); size];
+    for (sums, ..) in shares {
+        rows.iter_mut().zip(sums.finish()).for_each(|(row, part)| row.extend(part));
+    }
+    Ok(rows)
 }

@@ -1,16 +1,14 @@
 //! Kedlaya's algorithm as he gave it, with the exact forms kept. The paper's integrals need those.
 
-use crate::algebra::Element;
-use crate::algebra::{Poly, Polynomials, Quotients};
-use crate::cohomology::reduction::lower_degree;
-use crate::fields::FiniteField;
-use crate::fields::{INFINITE, LocalField};
+use crate::algebra::{Element, Poly, Polynomials, Quotients};
+use crate::cohomology::exact_forms::lower_degree;
+use crate::fields::{FiniteField, INFINITE, LocalField};
 use crate::kernel::floor_log;
 use crate::runtime::{Step, threads, watch};
 
 /// The digits lost in reducing an integral form with poles of order at most n at the Weierstrass points and
 /// at infinity. Each of the two reductions integrates a principal part (Kedlaya's Lemmas 2 and 3).
-pub fn reduction_loss(p: u64, n: i64) -> i64 {
+pub fn lowering_loss(p: u64, n: i64) -> i64 {
     2 * floor_log(p, n)
 }
 
@@ -18,7 +16,7 @@ pub fn reduction_loss(p: u64, n: i64) -> i64 {
 pub type PoleExpansion<K> = Vec<Poly<K>>;
 
 /// class·dx/2y + d(y·Σ_j primitive[j]/f^j), with an error of valuation at least `precision` in each.
-pub struct Reduced<K: LocalField> {
+pub struct Lowered<K: LocalField> {
     pub class: Poly<K>,
     pub primitive: PoleExpansion<K>,
     pub precision: i64,
@@ -51,7 +49,7 @@ fn from_digits<K: LocalField>(
 }
 
 /// Reduces a form whose omitted terms add an error of the given valuation to the result.
-pub fn reduce<K: LocalField>(k: &K, f: &[Element<K>], mut parts: PoleExpansion<K>, precision: i64) -> Step<Reduced<K>> {
+pub fn reduce<K: LocalField>(k: &K, f: &[Element<K>], mut parts: PoleExpansion<K>, precision: i64) -> Step<Lowered<K>> {
     let (monic, derivative, lead_inverse) = (k.monic(f)?, k.derivative(f), k.inverse(&f[f.len() - 1])?);
     let (derivative_inverse, mut primitive) = (k.inverse_mod(&derivative, &monic)?, vec![Vec::new(); parts.len()]);
     for j in (1..parts.len()).rev() {
@@ -65,7 +63,7 @@ pub fn reduce<K: LocalField>(k: &K, f: &[Element<K>], mut parts: PoleExpansion<K
     }
     let mut class = parts.swap_remove(0);
     primitive[0] = lower_degree(k, f, &mut class)?;
-    Ok(Reduced { class: k.add_error_to_all(&class, precision), primitive, precision })
+    Ok(Lowered { class: k.add_error_to_all(&class, precision), primitive, precision })
 }
 
 /// The lift φ of Frobenius with φ(x) = x^q, over an unramified field, through its series 1/φ(y) =
@@ -87,7 +85,7 @@ pub struct Lift<'a, K: LocalField> {
 /// loss grows by at most 2, and the least valuation is that of one of the first two terms.
 pub fn omitted_terms_bound((p, q): (u64, u64), degree: i64, n: i64) -> i64 {
     assert!(p % 2 == 1 && n >= 1, "Kedlaya's series needs an odd prime and its first term");
-    (n..n + 2).map(|n| n + 1 - reduction_loss(p, q as i64 * (2 * n + 1).max(degree))).min().unwrap_or(INFINITE)
+    (n..n + 2).map(|n| n + 1 - lowering_loss(p, q as i64 * (2 * n + 1).max(degree))).min().unwrap_or(INFINITE)
 }
 
 pub fn terms_needed(prime_and_power: (u64, u64), degree: i64, digits: i64) -> i64 {
@@ -169,7 +167,7 @@ impl<'a, K: LocalField> Lift<'a, K> {
     }
 
     /// φ*ω_i, reduced, for each i.
-    pub fn basis_images(&self) -> Step<Vec<Reduced<K>>> {
+    pub fn basis_images(&self) -> Step<Vec<Lowered<K>>> {
         let image = |i| reduce(self.k, self.f, self.pull_back(&self.k.monomial(i))?, self.precision);
         threads::map("Frobenius", self.f.len() - 2, image)
     }

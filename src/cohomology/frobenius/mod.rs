@@ -1,28 +1,26 @@
 //! The matrix of Frobenius. One entry picks among the algorithms, each of which has its file.
 
-mod blocks;
-mod cartier;
-mod cost;
+pub mod cost;
 pub mod decimation;
-mod duality;
-mod expansions;
-mod functionals;
-mod giant_steps;
+pub mod dual_kedlaya;
+pub mod duality;
+pub mod expansions;
+pub mod functionals;
+pub mod giant_steps;
 pub mod kedlaya;
-mod parameters;
-mod products;
+pub mod parameters;
+pub mod products;
 pub mod semilinear;
-mod series;
-mod sums;
-mod test_forms;
+pub mod series;
+pub mod summation;
 pub mod two;
+pub mod windows;
 
-pub use cost::CHARACTER_SUM_TERMS;
+pub use cost::{CHARACTER_SUM_TERMS, afford_decimation, afford_semilinear};
 pub use expansions::{Defect, Expansions, TestForm, Weighted};
 pub use parameters::Parameters;
 
 use super::basis::{coordinates, rhos};
-use super::subspace;
 use crate::algebra::{Field, LinearAlgebra, Polynomials, transposed};
 use crate::curve::Change;
 use crate::curve::equation::genus;
@@ -32,27 +30,14 @@ use crate::runtime::{Result, Step};
 
 /// Frobenius in the symplectic basis, with images as columns, to exactly the given digits.
 ///
-/// The centres of f must be integral, with a unit as leading coefficient and no repeated root modulo p.
+/// f must be exact and integral, with a unit as leading coefficient and no repeated root modulo p.
 pub fn matrix(f: &[Number], p: u64, digits: i64) -> Result<Matrix<Padic>> {
-    cartier::frobenius(f, p, digits, None)
+    dual_kedlaya::frobenius(f, p, digits, None)
 }
 
-/// The 2g × 2g matrix in the symplectic basis of another model.
-pub fn transported<S: Field>(
-    k: &S,
-    f: &[S::Element],
-    matrix: &[Vec<S::Element>],
-    change: &Change<S::Element>,
-) -> Step<Matrix<S::Element>> {
-    let g = genus(f);
-    // The old ω_j are the rows of A in the new ones. The old ρ_j span the subspace c, and are dual to the old ω_j.
-    let a: Matrix<_> = (0..g).map(|j| change.holomorphic(k, &k.monomial(j), g)).collect();
-    let c = subspace::transported(k, f, &[], change)?;
-    let dual = transposed(&k.inverse_matrix(a.clone())?);
-    let omegas = a.into_iter().map(|row| k.resized(row, 2 * g));
-    let basis: Matrix<_> = omegas.chain(dual.into_iter().map(|row| [k.combination(&row, &c), row].concat())).collect();
-    let images = k.matrix_mul(&transposed(matrix), &basis)?;
-    k.solve(basis, &transposed(&images))
+/// Refuses what [`matrix`] would, with no work.
+pub fn afford_matrix(f: &[Number], p: u64, digits: i64) -> Result<()> {
+    Parameters::first(p, f.len() as i64 - 1, digits).algorithm(&series::reversed_multiple(f)).map(drop)
 }
 
 /// The matrix in the basis ω_i, from that in the symplectic basis.
@@ -84,15 +69,15 @@ pub fn in_symplectic_basis<S: Field>(k: &S, f: &[S::Element], images: &[Vec<S::E
 
 #[cfg(test)]
 mod tests {
-    use super::cost::{Algorithm, Summation};
     use super::*;
     use crate::algebra::Euclid;
+    use crate::cohomology::frobenius::cost::{Algorithm, Summation};
     use crate::fields::{LocalField, Numbers, PrimeField, Qp};
     use crate::kernel::Big;
     use crate::runtime::{Random, watch};
 
     fn forced(f: &[Number], p: u64, digits: i64, giant_steps: bool, sums: Summation) -> Matrix<Padic> {
-        cartier::frobenius(f, p, digits, Some(Algorithm { giant_steps, sums })).unwrap()
+        dual_kedlaya::frobenius(f, p, digits, Some(Algorithm { giant_steps, sums })).unwrap()
     }
 
     fn good_curve(random: &mut Random, p: u64, degree: usize) -> Vec<Number> {
@@ -122,7 +107,7 @@ mod tests {
                 let lift = kedlaya::Lift::new(&k, &balls, digits + 4).unwrap();
                 let images: Vec<_> = lift.basis_images().unwrap().into_iter().map(|image| image.class).collect();
                 let classical = in_symplectic_basis(&k, &balls, &images).unwrap();
-                let classical: Vec<_> = classical.iter().map(|row| k.export_all(row, digits)).collect();
+                let classical: Vec<_> = k.export_matrix(&classical, digits);
                 for sums in [Summation::Direct, Summation::Clenshaw, Summation::Blocks] {
                     assert_eq!(forced(&f, p, digits, false, sums), classical, "p = {p}, {f:?}");
                 }

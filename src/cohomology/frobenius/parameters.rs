@@ -21,6 +21,10 @@ impl Parameters {
         2 * floor_log(p, 2 * digits + degree)
     }
 
+    pub fn first(p: u64, degree: i64, digits: i64) -> Self {
+        Self::new(p, degree, digits, Self::first_margin(p, degree, digits))
+    }
+
     pub fn new(p: u64, degree: i64, digits: i64, margin: i64) -> Self {
         let sizes = Parameters { p, degree, vanishing: (digits + margin - 1).max(0), working: 0 };
         let loss = series_loss(p, sizes.top().saturating_mul(p as i64));

@@ -4,22 +4,23 @@
 //! 2n·s_0·b_n = Σ_i ((μ + 2)i − 2n)·s_i·b_(n−i).
 //! ```
 
-use crate::fields::{Number, primitive_part};
-use crate::kernel::{Ring, floor_log, split_small};
+use crate::algebra::{Element, Poly, Polynomials};
+use crate::fields::{INFINITE, LocalField, Number, least_precision, primitive_part};
+use crate::kernel::{IntegerRing, Ring, Scalar, floor_log, split_small};
 use crate::runtime::{Result, Step, Stop, refuse, watch};
 use rug::Integer;
 use rug::ops::NegAssign;
 use std::ops::{Range, RangeInclusive};
 
-pub type Visit<'a, R> = &'a mut dyn FnMut(&[<R as Ring>::Residue]) -> Step<()>;
+pub type Visit<'a, A> = &'a mut dyn FnMut(&[<A as IntegerRing>::Integer]) -> Step<()>;
 
-/// The digits lost in the coefficients up to the n-th.
+/// The powers of p lost in the coefficients up to the n-th.
 ///
-/// The prime p must be odd and s_0 a unit, so that s^(μ/2) is a unit of Z_p[[z]]. The computed series b solves 2sb′ =
-/// μs′b + ε, where ε is zero to the working precision. So b/s^(μ/2) − 1 is the integral of an integral multiple of ε,
-/// and up to the n-th coefficient that divides by an integer of at most n.
+/// s_0 must be a unit, and above 2 s must be a square modulo 4. Then s′/2 is integral, and s^(μ/2) is a unit among the
+/// integral series. The computed series b solves sb′ = μ·(s′/2)·b + ε, where ε is zero to the working precision. So
+/// b/s^(μ/2) − 1 is the integral of an integral multiple of ε, and up to the n-th coefficient that divides by an integer of
+/// at most n.
 pub fn series_loss(p: u64, n: i64) -> i64 {
-    assert!(p % 2 == 1, "a square root is integral only at an odd prime");
     floor_log(p, n)
 }
 
@@ -49,15 +50,15 @@ pub fn short_lead(s: &[Integer], p: u64) -> Option<u64> {
     s[0].to_u64().filter(|&lead| lead <= (1 << 36) / p)
 }
 
-pub struct Recurrence<'a, R: Ring> {
-    pub ring: &'a R,
-    /// 2s_i and (μ + 2)i·s_i, for i from the degree down to 1.
-    doubled: Vec<R::Residue>,
-    constants: Vec<R::Residue>,
-    pub lead: R::Residue,
-    /// 1/s_0 is one over the first, times the second.
+pub struct Recurrence<'a, A: IntegerRing> {
+    pub ring: &'a A,
+    /// 2s_i and (μ + 2)i·s_i, for i from the degree down to 1; or their halves.
+    doubled: Vec<A::Integer>,
+    constants: Vec<A::Integer>,
+    pub lead: Scalar<A>,
+    /// The factor of n·b_n is the first, over the second.
     short_lead: u64,
-    lead_inverse: Option<R::Residue>,
+    lead_inverse: Option<Scalar<A>>,
     /// 1 if the last coefficient of s is zero, so that the earliest place of a window has no weight; or else 0.
     pub idle: usize,
     /// Whether μ = −1, and the last coefficient that is not zero is a unit.
@@ -79,26 +80,10 @@ impl<'a, R: Ring> Recurrence<'a, R> {
             doubled,
             constants,
             lead,
-            short_lead: short_lead.unwrap_or(1),
+            short_lead: 2 * short_lead.unwrap_or(1),
             lead_inverse,
             idle,
             is_self_adjoint,
-        })
-    }
-
-    /// For μ = −1.
-    fn of_residues(ring: &'a R, s: &[R::Residue]) -> Step<Self> {
-        let scale = ring.invert(&s[0])?;
-        let monic: Vec<_> = s[1..].iter().rev().map(|c| ring.mul(c, &scale)).collect();
-        Ok(Recurrence {
-            ring,
-            constants: monic.iter().zip((1..s.len() as i64).rev()).map(|(c, i)| ring.mul(c, &ring.small(i))).collect(),
-            doubled: monic.iter().map(|c| ring.add(c, c)).collect(),
-            lead: ring.small(1),
-            short_lead: 1,
-            lead_inverse: None,
-            idle: 0,
-            is_self_adjoint: false,
         })
     }
 
@@ -110,11 +95,6 @@ impl<'a, R: Ring> Recurrence<'a, R> {
     /// 2s_i, for i that much below the order.
     pub fn doubled(&self, below: usize) -> &R::Residue {
         &self.doubled[self.idle + below]
-    }
-
-    /// The weights of b_(n−degree), …, b_(n−1) in the equation for b_n.
-    pub fn weights(&self, n: &R::Residue) -> Vec<R::Residue> {
-        self.constants.iter().zip(&self.doubled).map(|(c, s)| self.ring.sub(c, &self.ring.mul(s, n))).collect()
     }
 
     /// The weights of b_n in the equations for b_(n+1), …, b_(n+degree).
@@ -131,32 +111,55 @@ impl<'a, R: Ring> Recurrence<'a, R> {
     /// The short part of 2n·s_0, as a unit and a valuation.
     pub fn short_part(&self, n: u64) -> (u64, i64) {
         let (rest, valuation) = split_small(n, self.ring.base().to_u64_wrapping());
-        (2 * rest * self.short_lead, valuation)
+        (rest * self.short_lead, valuation)
+    }
+}
+
+impl<'a, A: IntegerRing> Recurrence<'a, A> {
+    /// For s_0 = 1, from both kinds of weight. They are halved unless `short_lead` is 2.
+    fn monic(ring: &'a A, doubled: Vec<A::Integer>, constants: Vec<A::Integer>, short_lead: u64) -> Self {
+        let lead = ring.scalars().small(1);
+        Recurrence { ring, doubled, constants, lead, short_lead, lead_inverse: None, idle: 0, is_self_adjoint: false }
+    }
+
+    /// The weights of b_(n−degree), …, b_(n−1) in the equation for b_n.
+    pub fn weights(&self, n: &Scalar<A>) -> Vec<A::Integer> {
+        let mut weights = self.constants.clone();
+        weights
+            .iter_mut()
+            .zip(&self.doubled)
+            .for_each(|(c, s)| self.ring.lower_by(c, &self.ring.scalar_multiple(s, n)));
+        weights
     }
 
     /// Divides by 2n·s_0, given the two parts of [`Recurrence::short_part`].
     #[inline(always)]
-    pub fn divide(&self, side: &mut R::Residue, reciprocal: &R::Reciprocal, valuation: i64) -> Step<()> {
-        if valuation > 0 && self.ring.strip(side, valuation) < valuation {
-            return Err(Stop::fault("an integral recurrence left a remainder"));
+    pub fn divide(&self, side: &mut A::Integer, reciprocal: &Reciprocal<A>, valuation: i64) -> Step<()> {
+        let ring = self.ring.scalars();
+        for c in A::coordinates_mut(side) {
+            if valuation > 0 && ring.strip(c, valuation) < valuation {
+                return Err(Stop::fault("an integral recurrence left a remainder"));
+            }
+            if let Some(inverse) = &self.lead_inverse {
+                *c = ring.mul(c, inverse);
+            }
+            ring.divide(c, reciprocal);
         }
-        if let Some(inverse) = &self.lead_inverse {
-            *side = self.ring.mul(side, inverse);
-        }
-        self.ring.divide(side, reciprocal);
         Ok(())
     }
 }
 
-pub struct PowerCoefficients<'a, R: Ring> {
-    pub recurrence: Recurrence<'a, R>,
+type Reciprocal<A> = <<A as IntegerRing>::Scalars as Ring>::Reciprocal;
+
+pub struct PowerCoefficients<'a, A: IntegerRing> {
+    pub recurrence: Recurrence<'a, A>,
     pub index: u64,
     /// The latest coefficients, as many as the degree, ending with that of `index`.
-    pub window: Vec<R::Residue>,
+    pub window: Vec<A::Integer>,
     divisors: Vec<u64>,
-    reciprocals: Vec<R::Reciprocal>,
+    reciprocals: Vec<Reciprocal<A>>,
     /// Those of the first steps, if they are known.
-    first_reciprocals: &'a [R::Reciprocal],
+    first_reciprocals: &'a [Reciprocal<A>],
 }
 
 /// The parts prime to p of factor·n, for n in a range.
@@ -184,12 +187,40 @@ impl<'a, R: Ring> PowerCoefficients<'a, R> {
 
     /// Those of s^(−½), for an s that is not short, given some [`reciprocals_of_steps`].
     pub fn of_residues(ring: &'a R, s: &[R::Residue], first_reciprocals: &'a [R::Reciprocal]) -> Step<Self> {
-        Ok(PowerCoefficients { first_reciprocals, ..Self::start(Recurrence::of_residues(ring, s)?) })
+        let scale = ring.invert(&s[0])?;
+        let monic: Vec<_> = s[1..].iter().rev().map(|c| ring.mul(c, &scale)).collect();
+        let constants = monic.iter().zip((1..s.len() as i64).rev()).map(|(c, i)| ring.mul(c, &ring.small(i))).collect();
+        let recurrence = Recurrence::monic(ring, monic.iter().map(|c| ring.add(c, c)).collect(), constants, 2);
+        Ok(PowerCoefficients { first_reciprocals, ..Self::start(recurrence) })
     }
+}
 
-    fn start(recurrence: Recurrence<'a, R>) -> Self {
-        let mut window = vec![recurrence.ring.zero(); recurrence.doubled.len() - 1];
-        window.push(recurrence.ring.small(1));
+/// The series for an s in balls, and the precision of its coefficients up to the last. At an odd p those are integral
+/// functions of s, and so keep its digits.
+pub fn series_of_balls<'a, K: LocalField>(
+    k: &'a K,
+    s: &[Element<K>],
+    mu: i64,
+    last: u64,
+) -> Step<(PowerCoefficients<'a, K::Integers>, i64)> {
+    let (e, s) = (k.ramification_index(), k.scaled(&s[1..], &k.inverse(&s[0])?));
+    let weight = |(c, i): (&Element<K>, i64)| k.over(&k.times(c, (mu + 2) * i), 2).map(|weight| k.normalised(weight));
+    let constants = s.iter().zip(1..).map(weight).collect::<Step<Poly<K>>>()?;
+    let (given, loss) = (least_precision(&s).min(least_precision(&constants)), e * series_loss(k.prime(), last as i64));
+    let known = (e * k.integers().scalars().digits()).min(if k.prime() == 2 { given } else { INFINITE }) - loss;
+    if known < loss {
+        return Err(Stop::TooFewDigits);
+    }
+    let residues = |a: &[Element<K>]| a.iter().rev().map(|c| k.residue(c)).collect::<Step<Vec<_>>>();
+    let recurrence = Recurrence::monic(k.integers(), residues(&s)?, residues(&constants)?, 1);
+    Ok((PowerCoefficients::start(recurrence), known.min(given)))
+}
+
+impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
+    fn start(recurrence: Recurrence<'a, A>) -> Self {
+        let constant = |c: i64| recurrence.ring.constant(recurrence.ring.scalars().small(c));
+        let mut window = vec![constant(0); recurrence.doubled.len() - 1];
+        window.push(constant(1));
         PowerCoefficients {
             recurrence,
             index: 0,
@@ -201,28 +232,35 @@ impl<'a, R: Ring> PowerCoefficients<'a, R> {
     }
 
     /// Steps on to the given index, and appends each new coefficient to a list.
-    pub fn list(&mut self, to: u64, list: &mut Vec<R::Residue>) -> Step<()> {
+    pub fn list(&mut self, to: u64, list: &mut Vec<A::Integer>) -> Step<()> {
         self.advance(to, |_, window| {
             list.extend(window.last().cloned());
             Ok(())
         })
     }
 
+    /// From the start, all the coefficients up to the last.
+    pub fn all(mut self, last: u64) -> Step<Vec<A::Integer>> {
+        let mut list = Vec::from_iter(self.window.last().cloned());
+        self.list(last, &mut list).map(|()| list)
+    }
+
     /// Steps on to the given index, and shows each new window to `visit`.
-    pub fn advance(&mut self, to: u64, mut visit: impl FnMut(u64, &[R::Residue]) -> Step<()>) -> Step<()> {
-        let (recurrence, ring) = (&self.recurrence, self.recurrence.ring);
+    pub fn advance(&mut self, to: u64, mut visit: impl FnMut(u64, &[A::Integer]) -> Step<()>) -> Step<()> {
+        let (recurrence, integers) = (&self.recurrence, self.recurrence.ring);
+        let ring = integers.scalars();
         let (degree, p) = (self.window.len(), ring.base().to_u64_wrapping());
         let mut weights = recurrence.weights(&ring.small(self.index as i64));
         let batch = to.saturating_sub(self.index).min(1 + BATCH / (1 + ring.words() as u64 / 8));
         // A batch is written after the window, over the coefficients of the batch before.
-        self.window.resize(degree + batch as usize, ring.zero());
+        self.window.resize(degree + batch as usize, integers.constant(ring.zero()));
         while self.index < to {
             watch::poll()?;
             let (first, last) = (self.index + 1, to.min(self.index + batch));
             let reciprocals = match self.first_reciprocals.get(self.index as usize..last as usize) {
                 Some(known) => known,
                 None => {
-                    unit_parts(p, 2 * recurrence.short_lead, first..=last, &mut self.divisors);
+                    unit_parts(p, recurrence.short_lead, first..=last, &mut self.divisors);
                     ring.reciprocals(&self.divisors, &mut self.reciprocals)?;
                     &self.reciprocals
                 }
@@ -232,10 +270,10 @@ impl<'a, R: Ring> PowerCoefficients<'a, R> {
             for (place, (n, reciprocal)) in (first..last + 1).zip(reciprocals).enumerate() {
                 let (earlier, later) = window[place..].split_at_mut(degree);
                 let terms = weights.iter_mut().zip(doubled).zip(&*earlier).map(|((weight, s), b)| {
-                    ring.decrease(weight, s);
+                    integers.lower_by(weight, s);
                     (&*weight, b)
                 });
-                ring.dot_into(&mut later[0], terms);
+                integers.sum_into(&mut later[0], terms);
                 let mut valuation = 0;
                 if n == next_multiple {
                     (next_multiple, valuation) = (n + p, split_small(n, p).1);
@@ -251,7 +289,7 @@ impl<'a, R: Ring> PowerCoefficients<'a, R> {
     }
 
     /// Shows `visit` the windows that end at first + k·stride, for k in a range that follows the last one.
-    pub fn sample(&mut self, (first, stride): (u64, u64), periods: Range<usize>, visit: Visit<R>) -> Step<()> {
+    pub fn sample(&mut self, (first, stride): (u64, u64), periods: Range<usize>, visit: Visit<A>) -> Step<()> {
         let mut next = first + stride * periods.start as u64;
         if next == 0 {
             visit(&self.window)?;

@@ -1,14 +1,14 @@
 //! Frobenius at a good place above 2: the matrix from decimation and Kedlaya's reduction, and the zeta function of a
 //! small curve from a character sum.
 
-use super::decimation::{Decimation, PowerSeries, Truncation, Twist};
+use super::decimation::{Decimation, Truncation, Twist};
 use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials, Quotients, transposed};
 use crate::cohomology::basis::{coordinates, symplectic_basis};
-use crate::cohomology::reduction::{Expansion, lower_degree};
-use crate::curve::Fibre;
+use crate::cohomology::exact_forms::{Expansion, lower_degree};
 use crate::curve::equation::genus;
-use crate::fields::{Attempt, FiniteField, Tail};
+use crate::fields::{Attempt, FiniteField, LocalField, Tail};
 use crate::kernel::{Matrix, product_cost, valuation};
+use crate::reduction::Fibre;
 use crate::runtime::{Step, watch};
 use rug::Integer;
 use rug::ops::Pow;
@@ -31,7 +31,7 @@ pub fn sizes_at_two(genus: usize, e: i64, attempt: Attempt) -> (Truncation, i64)
 }
 
 /// The matrix of U from one twist to the next, in their symplectic bases. `short` is the field at fewer digits.
-fn cartier<K: PowerSeries>(
+fn decimation_matrix<K: LocalField>(
     [short, k]: [&K; 2],
     from: &Twist<K>,
     to: &Twist<K>,
@@ -61,7 +61,7 @@ fn cartier<K: PowerSeries>(
 
 /// The q-power map in the symplectic basis. The coefficients must be exact and unramified, and the degree must not
 /// drop.
-pub fn frobenius_at_two<K: PowerSeries>(
+pub fn frobenius_at_two<K: LocalField>(
     fields: [&K; 2],
     model: Twist<K>,
     sizes: Truncation,
@@ -79,7 +79,7 @@ pub fn frobenius_at_two<K: PowerSeries>(
     };
     let mut product = identity(&k.one());
     for i in 0..degree {
-        product = k.matrix_mul(&cartier(fields, &twists[i], &twists[(i + 1) % degree], sizes)?, &product)?;
+        product = k.matrix_mul(&decimation_matrix(fields, &twists[i], &twists[(i + 1) % degree], sizes)?, &product)?;
     }
     Ok(transposed(&k.solve(product, &identity(&k.big_integer(&q)))?))
 }
@@ -113,7 +113,7 @@ pub fn by_character_sum<F: FiniteField>(k: &F, fibre: &Fibre<F::Element>, most: 
 mod tests {
     use super::*;
     use crate::algebra::Field;
-    use crate::cohomology::Crystal;
+    use crate::cohomology::crystal::Crystal;
     use crate::cohomology::zeta::characteristic_polynomial;
     use crate::curve::Equation;
     use crate::fields::{Number, PrimeField, Qp};
@@ -133,7 +133,7 @@ mod tests {
             if !crystal.model.is_good || crystal.model.degree_drops() || crystal.model.genus() != g {
                 continue;
             }
-            let [few, many] = [1 + compared as i64 % 4, 18].map(|digits| crystal.frobenius(&k, digits, 1).unwrap());
+            let [few, many] = [1 + compared as i64 % 4, 18].map(|digits| crystal.frobenius(&k, digits).unwrap());
             assert!(!k.poly_sub(&few.concat(), &many.concat()).iter_mut().any(|gap| k.certify_nonzero(gap)));
             let of_curve: Matrix<_> = many[..2 * g].iter().map(|row| row[..2 * g].to_vec()).collect();
             let fibre = crystal.model.fibre.normalisation(&PrimeField(2)).unwrap().unwrap();

@@ -2,9 +2,9 @@
 //! the proofs. The time is linear in p, and needs no count of points, so this beats the ladder where p is small.
 
 pub mod cost;
-mod disc;
-mod operator;
-mod pairing;
+pub mod disc;
+pub mod operator;
+pub mod pairing;
 
 pub use operator::CartierOperator;
 pub use pairing::{IntegralPoint, OddPart};

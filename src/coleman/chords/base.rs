@@ -1,7 +1,7 @@
 //! The base divisor R: a piece over the integers of the field, drawn from a seed. Its degree is g if the reduction
 //! shows such a piece. On a double line it is g or g + 1, whichever is even, and otherwise 2g + 2.
 
-use super::{BallPiece, EvenModel};
+use super::model::{BallPiece, EvenModel};
 use crate::algebra::{Element, Euclid, Poly, Polynomials, Quotients, reversed};
 use crate::curve::Piece;
 use crate::fields::{FiniteField, Hensel, LocalField, ShortIntegers};
@@ -18,11 +18,11 @@ pub struct Base<K: LocalField> {
     two: i64,
     /// Whether u has no repeated root modulo p.
     pub is_separable: bool,
-    expansions: Cache<usize, Arc<Branch<K>>>,
+    expansions: Cache<usize, Arc<InverseOrdinate<K>>>,
 }
 
 /// The branch of 1/y along R, to some order n.
-pub struct Branch<K: LocalField> {
+pub struct InverseOrdinate<K: LocalField> {
     /// u^n, and 1/y modulo it.
     pub power: Poly<K>,
     pub root: Poly<K>,
@@ -121,14 +121,14 @@ impl<K: LocalField> Base<K> {
     fn shortened(self, model: &EvenModel<K>, seed: u64) -> Step<Self> {
         let (k, Piece { u, v }) = (model.k, &self.piece);
         // Newton's iteration gains digits only from beyond one and a half times the loss.
-        let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + 3 * self.branch_loss() / 2 + seed as i64;
+        let depth = i64::from(SHORT_BITS.div_ceil(k.prime().ilog2() + 1)) + 3 * self.ordinate_loss() / 2 + seed as i64;
         let u = k.rounded(u, depth)?;
         let v = k.sharpen_sqrt(model.f, &u, &k.add_error_to_all(v, depth))?;
         Base::on(k, Piece { u, v }, self.is_separable)
     }
 
     /// By Newton's iteration.
-    pub fn expansion(&self, k: &K, f: &[Element<K>], n: usize) -> Step<Arc<Branch<K>>> {
+    pub fn expansion(&self, k: &K, f: &[Element<K>], n: usize) -> Step<Arc<InverseOrdinate<K>>> {
         self.expansions.get_or_make(&n, || {
             let (mut power, mut root, half) = (self.piece.u.clone(), self.inverse.clone(), k.inverse(&k.integer(2))?);
             for level in (0..n.next_power_of_two().ilog2()).rev() {
@@ -138,7 +138,7 @@ impl<K: LocalField> Base<K> {
                 root = k.poly_add(&root, &k.mul_mod(&k.scaled(&root, &half), &error, &power));
             }
             let moments = k.series_div_monic(&reversed(&root), &reversed(&power), (n + 2) * self.piece.degree() + 1);
-            Ok(Arc::new(Branch { power, root, moments }))
+            Ok(Arc::new(InverseOrdinate { power, root, moments }))
         })
     }
 
@@ -158,7 +158,7 @@ impl<K: LocalField> Base<K> {
     ///
     /// With w the inverse of v, 1/y is w·(1 + us)^(−½) for an s of valuation at least 2v(w), and the denominator of the
     /// j-th binomial coefficient divides 4^j.
-    pub fn branch_loss(&self) -> i64 {
+    pub fn ordinate_loss(&self) -> i64 {
         2 * (self.two - self.inverse_valuation)
     }
 
@@ -174,6 +174,19 @@ mod tests {
     use crate::algebra::Field;
     use crate::fields::Qp;
     use crate::kernel::Big;
+
+    /// With f = v² + x + x⁴, the coefficient of x^16 in 1/y is binomial(−½, 16)/v^33 to first order.
+    #[test]
+    fn the_expansion_of_the_inverse_ordinate_obeys_its_loss_and_no_smaller_one() {
+        for (p, v) in [(2, 1), (2, 4), (7, 7), (3, 9)] {
+            let k = Qp::<Big>::new(&p.into(), 400);
+            let f = [v * v, 1, 0, 0, 1].map(|c| k.integer(c));
+            let base = Base::on(&k, Piece { u: k.monomial(1), v: vec![k.integer(v)] }, true).unwrap();
+            let (series, loss) = (base.expansion(&k, &f, 17).unwrap(), base.ordinate_loss());
+            let spare = |j: usize| k.valuation(&series.root[j]).unwrap() - base.inverse_valuation + j as i64 * loss;
+            assert!((0..17).all(|j| spare(j) >= 0) && spare(16) <= 1, "{p}, {v}");
+        }
+    }
 
     #[test]
     fn on_a_double_line_the_base_has_the_least_even_degree() {

@@ -4,8 +4,8 @@
 //! twice through `doubled`, gives J(single) + 2J(doubled) − J(rest) = an elementary term. Nothing here assumes
 //! good reduction or an odd prime.
 
+use super::model::{BallPiece, EvenModel};
 use super::tangency::Tangency;
-use super::{BallPiece, EvenModel};
 use crate::algebra::{Element, Loan, Poly, Polynomials, Scratch};
 use crate::curve::Piece;
 use crate::fields::{Hensel, LocalField, Product};
@@ -213,7 +213,7 @@ mod tests {
     use super::*;
     use crate::algebra::Field;
     use crate::algebra::HANKEL_DEGREE;
-    use crate::coleman::chords::Base;
+    use crate::coleman::chords::base::Base;
     use crate::fields::Qp;
     use crate::kernel::{Big, Montgomery};
 

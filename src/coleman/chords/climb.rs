@@ -1,6 +1,9 @@
 //! The driver of every ladder: T is doubled by one chord after another, until a goal has what it needs.
 
-use super::{BallPiece, Chord, ChordRule, Rounding};
+use super::chord::Chord;
+use super::model::BallPiece;
+use super::rounding::Rounding;
+use super::start::ChordRule;
 use crate::fields::LocalField;
 use crate::runtime::{Random, Step};
 

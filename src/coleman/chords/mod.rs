@@ -2,17 +2,17 @@
 //!
 //! Nothing here integrates. Integrals and Néron symbols each read what they need from the chords.
 
-mod base;
-mod chord;
-mod climb;
-mod factors;
-mod model;
-mod multiples;
-mod rounding;
-mod start;
-mod tangency;
+pub mod base;
+pub mod chord;
+pub mod climb;
+pub mod factors;
+pub mod model;
+pub mod multiples;
+pub mod rounding;
+pub mod start;
+pub mod tangency;
 
-pub use base::{Base, Branch};
+pub use base::{Base, InverseOrdinate};
 pub use chord::Chord;
 pub use climb::{End, Goal, Rung, climb};
 pub use factors::{SymbolEstimate, TrialFactors};

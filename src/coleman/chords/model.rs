@@ -2,8 +2,8 @@
 
 use crate::algebra::{Element, Poly, Polynomials, Scratch};
 use crate::curve::equation::genus;
-use crate::curve::{Change, Component, Piece, Term};
-use crate::fields::{GlobalElement, Hensel, INFINITE, InputElement, LocalField, least_precision};
+use crate::curve::{Change, Piece, Summand, Term};
+use crate::fields::{Hensel, INFINITE, LocalField, Number, least_precision};
 use crate::runtime::{Random, Step, watch};
 
 /// A piece whose coefficients are balls.
@@ -41,7 +41,7 @@ impl<'a, K: LocalField> EvenModel<'a, K> {
 
 /// A term of a divisor, in the model of the ladder.
 pub struct LocalTerm<'a, K: LocalField> {
-    pub term: &'a Term<InputElement<K>>,
+    pub term: &'a Term,
     pub piece: BallPiece<K>,
 }
 
@@ -58,34 +58,34 @@ pub struct ModelMap<K: LocalField> {
 }
 
 impl<K: LocalField> ModelMap<K> {
-    /// The square root on the branch of a component's y, to the digits that its x and the curve give.
-    pub fn root(&self, k: &K, component: &Component<Element<K>>) -> Step<Poly<K>> {
-        match component {
-            Component::Affine(piece) => k.sharpen_sqrt(&self.user_f, &piece.u, &piece.v),
-            Component::Infinity(slope) => {
+    /// The square root on the branch of a summand's y, to the digits that its x and the curve give.
+    pub fn root(&self, k: &K, summand: &Summand<Element<K>>) -> Step<Poly<K>> {
+        match summand {
+            Summand::Affine(piece) => k.sharpen_sqrt(&self.user_f, &piece.u, &piece.v),
+            Summand::Infinity(slope) => {
                 k.sharpen_sqrt(&self.user_f[self.user_f.len() - 1..], &k.monomial(1), slope.as_slice())
             }
         }
     }
 
-    /// A component in the user's model. Where x is the more precise, the digits of y that the user left out are filled
+    /// A summand in the user's model. Where x is the more precise, the digits of y that the user left out are filled
     /// in.
-    pub fn component(&self, k: &K, component: &Component<InputElement<K>>) -> Step<Component<Element<K>>> {
-        let mut balls = component.convert(|n| k.embed(n))?;
-        let given = component.ordinates().iter().map(GlobalElement::precision).min().unwrap_or(INFINITE);
+    pub fn summand(&self, k: &K, summand: &Summand) -> Step<Summand<Element<K>>> {
+        let mut balls = summand.convert(|n| k.embed(n))?;
+        let given = summand.ordinates().iter().map(Number::precision).min().unwrap_or(INFINITE);
         if given == INFINITE {
             return Ok(balls);
         }
         match (self.root(k, &balls), &mut balls) {
-            (Ok(v), Component::Affine(piece)) if least_precision(&v) > least_precision(&piece.v) => piece.v = v,
-            (Ok(mut v), Component::Infinity(slope)) if least_precision(&v) > given => *slope = v.pop(),
+            (Ok(v), Summand::Affine(piece)) if least_precision(&v) > least_precision(&piece.v) => piece.v = v,
+            (Ok(mut v), Summand::Infinity(slope)) if least_precision(&v) > given => *slope = v.pop(),
             (Err(stop), _) if !stop.is_singular() => return Err(stop),
             _ => {}
         }
         Ok(balls)
     }
 
-    pub fn piece(&self, k: &K, component: &Component<InputElement<K>>) -> Step<BallPiece<K>> {
-        self.change.piece(k, &self.component(k, component)?, genus(&self.user_f))
+    pub fn piece(&self, k: &K, summand: &Summand) -> Step<BallPiece<K>> {
+        self.change.piece(k, &self.summand(k, summand)?, genus(&self.user_f))
     }
 }

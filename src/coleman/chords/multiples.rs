@@ -1,6 +1,10 @@
 //! The multiples of a class, with the sums from which [Néron symbols](super::factors) are read.
 
-use super::{BallPiece, Chord, ChordRule, End, Goal, Rounding, Rung, climb};
+use super::chord::Chord;
+use super::climb::{End, Goal, Rung, climb};
+use super::model::BallPiece;
+use super::rounding::Rounding;
+use super::start::ChordRule;
 use crate::algebra::Quotients;
 use crate::fields::LocalField;
 use crate::runtime::{Random, Step};

@@ -3,11 +3,10 @@
 //! The true piece is joined to the exact one by the family u_t = u_0 + tδ, which is proved analytic for v(t) ≥ −v(p).
 //! So a valuation does not change along it, and an integral changes by a tiny integral of known size.
 
-use super::{BallPiece, EvenModel};
+use super::model::{BallPiece, EvenModel};
 use crate::algebra::{Element, Poly, Polynomials, Quotients};
 use crate::curve::Piece;
-use crate::fields::Attempt;
-use crate::fields::{HasPrecision, Hensel, LocalField, least_precision};
+use crate::fields::{Attempt, HasPrecision, Hensel, LocalField, least_precision};
 use crate::runtime::{Step, Stop};
 
 /// The record of one replacement.
@@ -24,11 +23,16 @@ impl<K: LocalField> Rounding<K> {
     /// The derivative of the integral in t is minus the leading coefficient of rδ/y modulo u_t. As the family is
     /// analytic for v(t) ≥ −v(p), the n-th Taylor coefficient of that is smaller than its bound by p^n, which n + 1
     /// divides in the ring of integers. So integrating from 0 to 1 loses nothing.
-    pub fn polynomial_bound(&self, k: &K, r: &[Element<K>]) -> i64 {
+    fn polynomial_bound(&self, k: &K, r: &[Element<K>]) -> i64 {
         self.bound + k.weighted_valuation(r, self.slope)
     }
 
-    /// The same for r = numerator/denominator. It fails if the family may meet a pole.
+    /// That of r·dx/2y.
+    pub fn form_bound(&self, k: &K, r: &[Element<K>]) -> i64 {
+        self.polynomial_bound(k, r) - k.valuation_of_two()
+    }
+
+    /// That of r·dx/y, for r = numerator/denominator. It fails if the family may meet a pole.
     ///
     /// The inverse of the denominator is its adjugate over its norm.
     pub fn fraction_bound(&self, k: &K, numerator: &[Element<K>], denominator: &[Element<K>]) -> Step<i64> {
@@ -110,26 +114,39 @@ pub fn round<K: LocalField>(k: &K, f: &[Element<K>], piece: &BallPiece<K>) -> St
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::Field;
+    use crate::fields::FieldPlace;
+    use crate::fields::Number;
+    use crate::fields::Place;
     use crate::fields::Qp;
+    use crate::fields::number_field;
     use crate::kernel::Big;
 
-    /// Near x = p^20 the curve is y² = x², so a move by p^n changes the integral of dx/y by log(1 + p^(n − 20)).
-    #[test]
-    fn a_point_in_a_node_is_rounded_from_just_beyond_its_depth() {
-        let k = Qp::<Big>::new(&7.into(), 200);
-        let power = |n| k.shift(&k.one(), n);
-        let f = k.poly_mul(&[power(99), k.zero(), k.one()], &[k.one(), k.integer(3), k.one()]);
+    /// Near x = π^20 the curve is y² = x², so a move by π^n changes the integral of dx/2y by ½·log(1 + π^(n − 20)).
+    fn rounds_a_point_in_a_node(k: &impl LocalField) {
+        let (power, e, two) = (|n| k.shift(&k.one(), n), k.ramification_index(), k.valuation_of_two());
+        let f = k.poly_mul(&[power(99), k.zero(), k.one()], &[k.one(), k.integer(4), k.integer(4)]);
         let rounded = |x_digits, y_digits| {
             let u = vec![k.add_error(&k.neg(&power(20)), x_digits), k.one()];
-            round(&k, &f, &Piece { u, v: vec![k.add_error(&power(20), y_digits)] })
+            round(k, &f, &Piece { u, v: vec![k.add_error(&power(20), y_digits)] })
         };
-        for n in 22..40 {
+        for n in 21 + e + 2 * two..40 {
             let (Piece { u, v }, rounding) = rounded(n, n).unwrap();
-            assert_eq!(rounding.polynomial_bound(&k, &[k.one()]), n - 20);
+            let change = k.over(&k.log(&k.add(&k.one(), &power(n - 20))).unwrap(), 2).unwrap();
+            assert_eq!(rounding.form_bound(k, &[k.one()]), k.valuation(&change).unwrap());
             assert!(k.gauss_valuation(&k.remainder(&k.poly_sub(&k.poly_mul(&v, &v), &f), &u)) > 150);
         }
         // The family reaches the node, or the ball holds both branches.
-        assert!(rounded(21, 30).is_err() && rounded(30, 20).is_err());
+        assert!(rounded(20 + e, 30).is_err() && rounded(30, 20).is_err());
+    }
+
+    #[test]
+    fn a_point_in_a_node_is_rounded_from_just_beyond_its_depth() {
+        for p in [2, 7] {
+            rounds_a_point_in_a_node(&Qp::<Big>::new(&p.into(), 200));
+            let field = number_field("a", &[Number::from(p), 0.into(), 0.into(), 1.into()]).unwrap();
+            rounds_a_point_in_a_node(
+                &FieldPlace::all_above(&field.into(), p).unwrap()[0].completion::<Big>(200).unwrap(),
+            );
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The foot of a ladder: the pieces of a divisor, merged by chords into one piece T₁ ~ R + E − ιE.
 
-use super::{BallPiece, Chord, EvenModel, LocalTerm, ModelMap, Rounding, Tolerance};
+use super::chord::Chord;
+use super::model::{BallPiece, EvenModel, LocalTerm, ModelMap};
+use super::rounding::{Rounding, Tolerance};
 use crate::algebra::{Element, Poly, Polynomials, Quotients, Scratch};
 use crate::curve::support::is_shared;
 use crate::curve::{Piece, Term};
@@ -114,9 +116,9 @@ pub fn start_terms<'a, K: LocalField>(
     let (mut total, scratch) = (Product::one(k), &Scratch::new(k));
     for LocalTerm { term: pole, piece: at } in poles {
         let square = |a: &Element<K>| k.mul(a, a);
-        let derivative_norm = |term: &Term<_>| {
-            let map = model_map.filter(|_| is_shared(&pole.component, &term.component));
-            map.map(|map| map.change.derivative_norm(k, at, pole.component.piece().is_none())).transpose()
+        let derivative_norm = |term: &Term| {
+            let map = model_map.filter(|_| is_shared(&pole.summand, &term.summand));
+            map.map(|map| map.change.derivative_norm(k, at, pole.summand.piece().is_none())).transpose()
         };
         let discriminant = || k.norm(&k.derivative(&at.u), &at.u);
         for LocalTerm { term, piece } in divisor.iter().filter(|moved| at.is_symmetric() || moved.piece.is_symmetric())

@@ -4,7 +4,7 @@
 //! F = α + βy, α + βv = us + r and f − v² = uw. The conditions are then r = 0 and 2vs + βw = 0 modulo u. Unlike a
 //! derivative in x, that holds at Weierstrass points and repeated roots too.
 
-use super::{BallPiece, EvenModel};
+use super::model::{BallPiece, EvenModel};
 use crate::algebra::{Element, HANKEL_DEGREE, Hankel, Loan, Poly, Polynomials, Quotients, Scratch, reversed};
 use crate::fields::LocalField;
 use crate::runtime::Step;
@@ -96,8 +96,8 @@ impl<'a, K: LocalField> Tangency<'a, K> {
     /// expansions at infinity of r/u and of (second + 2v·r/u)/u.
     fn by_hankel_system(&self, gammas: usize, betas: usize, free: &[Element<K>]) -> Step<Option<[Borrowed<'a, K>; 2]>> {
         let (k, e, u) = (self.k, self.u.len() - 1, reversed(self.u));
-        let (length, components) = (2 * e + free.len() / 2, if gammas > betas { [0, 1] } else { [1, 0] });
-        let [leading, following] = components.map(|generator| {
+        let (length, summands) = (2 * e + free.len() / 2, if gammas > betas { [0, 1] } else { [1, 0] });
+        let [leading, following] = summands.map(|generator| {
             let (r, second) = self.generators[generator].split_at(e);
             let first = k.series_div_monic(&reversed(r), &u, length);
             let carried = k.series_mul(&reversed(&self.twice_v), &first, length - 1);
@@ -108,7 +108,7 @@ impl<'a, K: LocalField> Tangency<'a, K> {
             return Ok(None);
         };
         let (scratch, unknowns) = (self.scratch, system.kernel_vector(k, free)?);
-        let [gamma, beta] = components.map(|first| scratch.collect(unknowns[first..].iter().step_by(2).cloned()));
+        let [gamma, beta] = summands.map(|first| scratch.collect(unknowns[first..].iter().step_by(2).cloned()));
         Ok(Some([scratch.product(&self.single.u, &gamma).minus(&scratch.product(&beta, &self.single.v)), beta]))
     }
 }

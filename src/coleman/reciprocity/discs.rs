@@ -2,14 +2,12 @@
 //! points are traces, so no field is ever built.
 
 use super::parts::{DiscPart, Discs};
-use crate::algebra::Element;
-use crate::algebra::{Poly, Polynomials, Quotients, reversed};
+use crate::algebra::{Element, Poly, Polynomials, Quotients, reversed};
+use crate::cohomology::exact_forms::Expansion;
 use crate::cohomology::frobenius::kedlaya::residue_size;
-use crate::cohomology::reduction::Expansion;
 use crate::curve::equation::genus;
-use crate::curve::{Change, Component, Piece};
-use crate::fields::{FiniteField, Hensel, LocalField, Tail};
-use crate::fields::{InputElement, Residue};
+use crate::curve::{Change, Piece, Summand};
+use crate::fields::{FiniteField, Hensel, LocalField, Number, Residue, Tail};
 use crate::kernel::floor_log;
 use crate::runtime::{Step, Stop, watch};
 
@@ -128,12 +126,12 @@ pub fn across_weierstrass<K: LocalField>(
     target: i64,
 ) -> Step<Element<K>> {
     let half = if part.discs == Discs::Infinite {
-        let (g, chart) = (genus(f), Change::<InputElement<K>>::inversion().convert(|n| k.embed(n))?);
+        let (g, chart) = (genus(f), Change::<Number>::inversion().convert(|n| k.embed(n))?);
         let pi_power = g as i64 - 1 + form.denominator.len() as i64 - form.numerator.len() as i64;
         let form = Form { numerator: k.poly_neg(&reversed(&form.numerator)), denominator: reversed(&form.denominator) };
         let (f, pi) = (reversed(&k.resized(f.to_vec(), 2 * g + 3)), k.monomial(1));
         Primitive::new(k, &f, &pi, true, &form, pi_power)?
-            .sum(&Points::of(&chart.piece(k, &Component::Affine(part.piece.clone()), g)?), target)?
+            .sum(&Points::of(&chart.piece(k, &Summand::Affine(part.piece.clone()), g)?), target)?
     } else {
         let pi = k.lift_factor(f, &disc_centres(k, &part.piece.u)?)?;
         Primitive::new(k, f, &pi, true, form, 0)?.sum(&Points::of(&part.piece), target)?

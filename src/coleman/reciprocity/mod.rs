@@ -3,26 +3,26 @@
 //! It shares arithmetic, input and the handling of Frobenius matrices with the ladder, and none of its
 //! integrals. Even its Frobenius matrix comes from another algorithm.
 
-mod discs;
-mod odd_model;
-mod parts;
-mod symbols;
-mod third_kind;
+pub mod discs;
+pub mod odd_model;
+pub mod parts;
+pub mod symbols;
+pub mod third_kind;
 
 pub use symbols::cup_by_residues;
 
 use super::cost::ReciprocitySize;
-use crate::algebra::Element;
-use crate::algebra::{LinearAlgebra, Poly, Polynomials, Quotients, transposed};
+use crate::algebra::{Element, LinearAlgebra, Poly, Polynomials, Quotients, transposed};
 use crate::cohomology::basis::coordinates;
 use crate::cohomology::frobenius::kedlaya::Lift;
 use crate::cohomology::frobenius::{in_symplectic_basis, on_user_basis};
 use crate::cohomology::subspace::{transported, unit_root};
-use crate::cohomology::{Crystal, ExtensionCrystal, Subspace};
+use crate::cohomology::{Crystal, Subspace};
 use crate::curve::{Divisor, Equation};
-use crate::fields::{Coordinates, Exported, FiniteField, Place, PrimeField, number_field};
-use crate::fields::{Digits, InputPrecision, LocalField, Number, Padic, Product, Qp, refine};
-use crate::kernel::valuation;
+use crate::fields::{
+    Digits, Exported, FieldPlace, FiniteField, InputPrecision, LocalField, Number, Padic, Place, PrimeField, Product,
+    number_field, refine,
+};
 use crate::kernel::{Big, Matrix, Montgomery, fixed_width};
 use crate::runtime::{Result, Step, refuse};
 use odd_model::OddModel;
@@ -70,51 +70,33 @@ pub fn require_odd_degree(equation: &Equation) -> Result<()> {
     Ok(())
 }
 
-/// The input is exact, but for a y that its x determines.
-pub fn compute(crystal: &Crystal, task: Task, digits: i64) -> Result<Worked<Padic>> {
-    require_odd_degree(&crystal.equation)?;
-    let (p, good) = (crystal.prime(), &crystal.model);
-    good.require_good_and_odd(&p, SUBJECT, REMEDY)?;
-    let size = ReciprocitySize::new(p, 1, good.genus(), digits)?;
-    if task.needs_unit_root() {
-        crystal.require_ordinary(1)?;
-    }
-    let anomaly = if matches!(task, Task::Frobenius) { 0 } else { crystal.anomaly()? };
-    refine(digits, size.guard(), InputPrecision::EXACT, |attempt| {
-        let (target, working) = size.digits(attempt, anomaly)?;
-        if (1..=4).contains(&fixed_width(&p.into(), working)) {
-            let k = Qp::<Montgomery<4>>::new(&p.into(), working);
-            return run(&k, OddModel::new(&k, &crystal.equation, &good.change, &good.f)?, task, target, digits);
-        }
-        let k = Qp::<Big>::new(&p.into(), working);
-        run(&k, OddModel::new(&k, &crystal.equation, &good.change, &good.f)?, task, target, digits)
-    })
-}
-
-/// At an unramified place, with the q-power map. Only a height may be asked in even degree.
-pub fn compute_at(
-    crystal: &ExtensionCrystal,
+/// At an unramified place, with the q-power map. Only a height may be asked in even degree, and it needs a Weierstrass point
+/// over the completion.
+pub fn compute<P: Place>(
+    crystal: &Crystal<P>,
     task: Task,
     digits: i64,
     input: InputPrecision,
-) -> Result<Worked<Coordinates>> {
-    let ExtensionCrystal { equation, place, model, .. } = crystal;
+) -> Result<Worked<P::Exported>> {
+    let Crystal { equation, place, model, .. } = crystal;
+    if !matches!(task, Task::Height(..)) {
+        require_odd_degree(equation)?;
+    }
     model.require_good_and_odd(place, SUBJECT, REMEDY)?;
     if place.ramification_index() > 1 {
-        refuse!(
-            Unsupported,
-            "the reciprocity method, like the paper, needs an unramified field; set the option method to ladder"
-        );
-    } else if !matches!(task, Task::Height(..)) {
-        require_odd_degree(equation)?;
+        refuse!(Unsupported, "{SUBJECT} needs an unramified field; {REMEDY}");
     }
     let size = ReciprocitySize::new(place.prime(), place.residue_degree(), model.genus(), digits)?;
     if task.needs_unit_root() {
-        crystal.require_ordinary(1)?;
+        crystal.require_unit_root(1)?;
     }
-    let anomaly = valuation(&crystal.characteristic(1)?.iter().sum(), &place.prime().into());
+    let anomaly = if matches!(task, Task::Frobenius) { 0 } else { crystal.anomaly()? };
     refine(digits, size.guard(), input, |attempt| {
         let (target, working) = size.digits(attempt, anomaly)?;
+        if const { P::IS_RATIONAL } && (1..=4).contains(&fixed_width(&place.prime().into(), working)) {
+            let k = place.completion::<Montgomery<4>>(working)?;
+            return run(&k, OddModel::new(&k, equation, &model.change, &model.f)?, task, target, digits);
+        }
         let k = place.completion::<Big>(working)?;
         run(&k, OddModel::new(&k, equation, &model.change, &model.f)?, task, target, digits)
     })
@@ -129,8 +111,9 @@ pub fn height_by_base_change(crystal: &Crystal, task: Task, digits: i64) -> Resu
     let least = factors.into_iter().min_by_key(Vec::len).unwrap_or_default();
     ReciprocitySize::new(p, least.len() - 1, crystal.model.genus(), digits)?;
     let field = number_field("a", &least.into_iter().map(Number::from).collect::<Vec<_>>())?;
-    let extended = ExtensionCrystal::new(crystal.equation.clone(), Place::all_above(&field.into(), p)?.swap_remove(0))?;
-    let height = compute_at(&extended, task, digits, InputPrecision::EXACT)?.rows.swap_remove(0).swap_remove(0);
+    let extended =
+        Crystal::<FieldPlace>::new(crystal.equation.clone(), FieldPlace::all_above(&field.into(), p)?.swap_remove(0))?;
+    let height = compute(&extended, task, digits, InputPrecision::EXACT)?.rows.swap_remove(0).swap_remove(0);
     if height.coordinates[1..].iter().any(|c| !c.unit_integer().is_zero()) {
         refuse!(Internal, "a height over Q_p has left it under base change");
     }
@@ -149,13 +132,7 @@ impl<K: LocalField> Journal<'_, K> {
     }
 }
 
-fn run<K: LocalField<Input = Number>>(
-    k: &K,
-    model: OddModel<K>,
-    task: Task,
-    target: i64,
-    digits: i64,
-) -> Step<Worked<Exported<K>>> {
+fn run<K: LocalField>(k: &K, model: OddModel<K>, task: Task, target: i64, digits: i64) -> Step<Worked<Exported<K>>> {
     let OddModel { f, model_map, back } = model;
     let change = &model_map.change;
     let data = FrobeniusData::new(k, &f, Lift::new(k, &f, target)?, target)?;
@@ -172,7 +149,7 @@ fn run<K: LocalField<Input = Number>>(
             .fold(k.resized(Vec::new(), size), |sum, part| k.poly_add(&sum, &k.scaled(of(part), &part.part.weight)))
     };
     let complement = |subspace: &Subspace| match subspace {
-        Subspace::Schneider(log_p) => crate::cohomology::tate::schneider(k, &f, &k.embed(log_p)?),
+        Subspace::Schneider(log_p) => crate::cohomology::unit_root::tate::schneider(k, &f, &k.embed(log_p)?),
         Subspace::UnitRoot => unit_root(k, &in_symplectic_basis(k, &f, &data.images)?, target),
         Subspace::Given(c) => {
             transported(k, &model_map.user_f, &c.iter().map(|row| k.embed_all(row)).collect::<Step<Vec<_>>>()?, change)
@@ -206,7 +183,7 @@ fn run<K: LocalField<Input = Number>>(
             vec![vec![k.add(&symmetric, &antisymmetric)]]
         }
     };
-    Ok(Worked { rows: rows.iter().map(|row| k.export_all(row, digits)).collect(), steps: journal.steps })
+    Ok(Worked { rows: k.export_matrix(&rows, digits), steps: journal.steps })
 }
 
 /// The projection of a class on the holomorphic forms, along the subspace c.
@@ -216,14 +193,10 @@ fn eta<K: LocalField>(k: &K, f: &[Element<K>], class: &[Element<K>], c: &[Poly<K
 }
 
 /// ¼·h(D₁⁺, D₂⁺) = ½·Σ n·n′·log Res(a, a′). Infinity, which at most one of them holds, adds nothing.
-fn symmetric_height<K: LocalField<Input = Number>>(
-    k: &K,
-    divisors: &[Divisor],
-    log_p: &Element<K>,
-) -> Step<Element<K>> {
+fn symmetric_height<K: LocalField>(k: &K, divisors: &[Divisor], log_p: &Element<K>) -> Step<Element<K>> {
     let mut product = Product::one(k);
     for (a, b) in divisors[0].terms.iter().flat_map(|a| divisors[1].terms.iter().map(move |b| (a, b))) {
-        if let Some((first, second)) = a.component.piece().zip(b.component.piece()) {
+        if let Some((first, second)) = a.summand.piece().zip(b.summand.piece()) {
             let resultant = k.norm(&k.embed_all(&first.u)?, &k.embed_all(&second.u)?)?;
             product.absorb(k, &Product::ratio(k, &resultant, &k.one())?, &(a.halves.clone() * &b.halves));
         }

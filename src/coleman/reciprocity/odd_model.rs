@@ -14,7 +14,7 @@ pub struct OddModel<K: LocalField> {
     pub back: Change<Element<K>>,
 }
 
-impl<K: LocalField<Input = Number>> OddModel<K> {
+impl<K: LocalField> OddModel<K> {
     /// In even degree, a Weierstrass point over the field is sent to infinity.
     pub fn new(k: &K, equation: &Equation, to_minimal_model: &Change, minimal_f: &[Number]) -> Step<Self> {
         let (mut f, mut change) = (k.embed_all(minimal_f)?, to_minimal_model.convert(|n| k.embed(n))?);

@@ -1,10 +1,8 @@
 //! The antisymmetric part of a divisor, split by the kind of residue disc.
 
-use crate::algebra::Element;
-use crate::algebra::{Euclid, Polynomials};
+use crate::algebra::{Element, Euclid, Polynomials};
 use crate::coleman::chords::ModelMap;
-use crate::curve::{Component, Divisor, Piece};
-use crate::fields::Number;
+use crate::curve::{Divisor, Piece, Summand};
 use crate::fields::{FiniteField, Hensel, LocalField};
 use crate::runtime::{Step, refuse};
 use rug::Integer;
@@ -24,23 +22,23 @@ pub struct DiscPart<K: LocalField> {
 }
 
 /// ½(D − ιD) on the good model y² = f of odd degree. Each weight is positive.
-pub fn antisymmetric_parts<K: LocalField<Input = Number>>(
+pub fn antisymmetric_parts<K: LocalField>(
     k: &K,
     f: &[Element<K>],
     model_map: &ModelMap<K>,
     divisor: &Divisor,
 ) -> Step<Vec<DiscPart<K>>> {
-    let mut merged: Vec<(Component, Integer)> = Vec::new();
-    for term in divisor.terms.iter().filter(|term| !term.component.is_symmetric()) {
-        match merged.iter_mut().find(|(component, _)| component.is_same(&term.component.opposite())) {
+    let mut merged: Vec<(Summand, Integer)> = Vec::new();
+    for term in divisor.terms.iter().filter(|term| !term.summand.is_symmetric()) {
+        match merged.iter_mut().find(|(summand, _)| summand.is_same(&term.summand.opposite())) {
             Some((_, halves)) => *halves -= &term.halves,
-            None => merged.push((term.component.clone(), term.halves.clone())),
+            None => merged.push((term.summand.clone(), term.halves.clone())),
         }
     }
     let (branch_locus, residues, mut parts) = (k.reduction(f)?, k.residue_field(), Vec::new());
-    for (component, halves) in merged.into_iter().filter(|(_, halves)| *halves != 0) {
-        let component = if halves < 0 { component.opposite() } else { component };
-        let piece = model_map.piece(k, &component)?;
+    for (summand, halves) in merged.into_iter().filter(|(_, halves)| *halves != 0) {
+        let summand = if halves < 0 { summand.opposite() } else { summand };
+        let piece = model_map.piece(k, &summand)?;
         let (weight, primitive) = (k.over(&k.big_integer(&halves.abs()), 4)?, k.primitive(&piece.u)?);
         let finite = residues.monic(&k.reduction(&primitive)?)?;
         let weierstrass = residues.part_dividing(&finite, &branch_locus)?;

@@ -2,9 +2,8 @@
 
 use super::discs::{self, Form, Points, Primitive};
 use super::parts::{DiscPart, Discs};
-use crate::algebra::Element;
-use crate::algebra::{Field, LinearAlgebra, Poly, Polynomials, Quotients, reversed};
-use crate::cohomology::frobenius::kedlaya::{Lift, PoleExpansion, Reduced, in_parts, reduce, reduction_loss};
+use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials, Quotients, reversed};
+use crate::cohomology::frobenius::kedlaya::{Lift, Lowered, PoleExpansion, in_parts, lowering_loss, reduce};
 use crate::curve::Piece;
 use crate::fields::{INFINITE, LocalField};
 use crate::kernel::Matrix;
@@ -36,7 +35,7 @@ pub struct FrobeniusData<'a, K: LocalField> {
     pub cup: Matrix<Element<K>>,
     /// Row i is the class of φ*ω_i.
     pub images: Matrix<Element<K>>,
-    reduced: Vec<Reduced<K>>,
+    reduced: Vec<Lowered<K>>,
 }
 
 /// A part with its form ν, the integrals of the basis over it, and Ψ(ν).
@@ -46,7 +45,7 @@ pub struct IntegratedPart<K: LocalField> {
     pub integrals: Poly<K>,
     pub psi: Poly<K>,
     /// In Weierstrass discs, ν as a class and an exact form.
-    pub reduced: Option<Reduced<K>>,
+    pub reduced: Option<Lowered<K>>,
     /// Elsewhere, φ* of its numerator, once it is wanted.
     pub pulled_back: std::cell::OnceCell<PoleExpansion<K>>,
 }
@@ -57,7 +56,7 @@ pub struct IntegratedPart<K: LocalField> {
 /// (n + 2)·`growth`. That at most doubles over two terms, so the least valuation is that of one of the first two.
 fn geometric_tail_bound(p: u64, growth: i64, n: i64) -> i64 {
     assert!(p % 2 == 1 && n >= 0, "Kedlaya's reduction needs an odd prime");
-    (n..n + 2).map(|n| n - reduction_loss(p, (n + 2) * growth)).min().unwrap_or(INFINITE)
+    (n..n + 2).map(|n| n - lowering_loss(p, (n + 2) * growth)).min().unwrap_or(INFINITE)
 }
 
 impl<'a, K: LocalField> FrobeniusData<'a, K> {
@@ -87,7 +86,7 @@ impl<'a, K: LocalField> FrobeniusData<'a, K> {
     }
 
     /// The integral of the exact part of a reduced form, over a piece less its opposite, in non-Weierstrass discs.
-    pub fn exact_part(&self, form: &Reduced<K>, piece: &Piece<Element<K>>) -> Step<Element<K>> {
+    pub fn exact_part(&self, form: &Lowered<K>, piece: &Piece<Element<K>>) -> Step<Element<K>> {
         let (k, u) = (self.k, &piece.u);
         let inverse = k.inverse_mod(self.f, u)?;
         let value = form
@@ -116,7 +115,7 @@ impl<'a, K: LocalField> FrobeniusData<'a, K> {
     }
 
     /// Kedlaya's reduction of a form whose poles lie in Weierstrass discs. There a·q = f^j − r, with p dividing r.
-    fn reduce_weierstrass(&self, form: &Form<K>) -> Step<Reduced<K>> {
+    fn reduce_weierstrass(&self, form: &Form<K>) -> Step<Lowered<K>> {
         let (k, residues, a) = (self.k, self.k.residue_field(), &form.denominator);
         let (reduction, f) = (k.reduction(a)?, k.reduction(self.f)?);
         let divisor = residues.monic(&reduction)?;

@@ -3,8 +3,7 @@
 use super::discs::{self, Form, Points, Primitive};
 use super::parts::Discs;
 use super::symbols::{FrobeniusData, IntegratedPart};
-use crate::algebra::Element;
-use crate::algebra::{LinearAlgebra, Polynomials, Quotients};
+use crate::algebra::{Element, LinearAlgebra, Polynomials, Quotients};
 use crate::cohomology::frobenius::kedlaya::residue_size;
 use crate::fields::LocalField;
 use crate::runtime::{Step, watch};

@@ -7,8 +7,8 @@ use crate::fields::{BurstSizes, LocalField};
 use crate::kernel::{FIXED_WORDS, floor_log, product_cost};
 use crate::runtime::Step;
 
-/// Each factor p that brings T nearer costs a digit of inexact input, so that takes only one for so many digits.
-const DIGITS_PER_FACTOR: i64 = 100;
+/// Each factor p that brings T nearer costs a digit of inexact input, so that comes only near enough for so many terms.
+const FRUGAL_TERMS: i64 = 40;
 
 #[derive(Clone, Copy)]
 pub struct TinyMethod {
@@ -32,7 +32,7 @@ impl TinyMethod {
         digits: i64,
         is_frugal: bool,
     ) -> Step<Self> {
-        let (k, mut loss, mut paths) = (model.k, base.branch_loss(), Vec::new());
+        let (k, mut loss, mut paths) = (model.k, base.ordinate_loss(), Vec::new());
         for a in denominators {
             loss = loss.max(base.pole_loss(k, a)?);
         }
@@ -40,12 +40,11 @@ impl TinyMethod {
             paths = path::sizes(model, base, denominators)?;
         }
         let (p, e) = (k.prime(), k.ramification_index());
-        let mut method = Self::cheapest(p, model.genus(), digits / e, &paths);
-        if is_frugal {
-            method.closeness = method.closeness.min(1 + digits / e / DIGITS_PER_FACTOR);
-        }
+        let method = Self::cheapest(p, model.genus(), digits / e, &paths);
         // From a closeness above e/(p − 1), each factor p of the multiplier adds e.
-        Ok(TinyMethod { closeness: 2 * loss + e * (method.closeness - 1) + 1 + e / (p as i64 - 1), loss, ..method })
+        let (least, further) = (loss + 1 + e / (p as i64 - 1), loss + e * (method.closeness - 1));
+        let closeness = least + if is_frugal { further.min(digits / FRUGAL_TERMS) } else { further };
+        Ok(TinyMethod { closeness, loss, by_path: method.by_path && closeness > 2 * loss })
     }
 
     /// For two simple poles, if no coefficient is short. Other methods seldom climb further.

@@ -1,14 +1,15 @@
 //! Tiny integrals from the base R to a piece T beside it. A cost model picks the method, and how near T must come.
 
-mod cost;
-mod path;
-mod series;
+pub mod cost;
+pub mod path;
+pub mod series;
 
+pub use cost::TinyMethod;
+
+use super::chords::{BallPiece, Base, EvenModel};
 use crate::algebra::{Element, Poly};
-use crate::coleman::chords::{BallPiece, Base, EvenModel};
 use crate::fields::LocalField;
 use crate::runtime::{Step, threads};
-pub use cost::TinyMethod;
 use path::TinyPath;
 use series::TinySeries;
 

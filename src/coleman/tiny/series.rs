@@ -4,7 +4,7 @@
 //! roots of u_R. That is a trace from K[x]/u_R, so R needs no rational points, and may have repeated ones.
 
 use crate::algebra::{Element, Poly, Polynomials, Quotients};
-use crate::coleman::chords::{BallPiece, Base, Branch, EvenModel};
+use crate::coleman::chords::{BallPiece, Base, EvenModel, InverseOrdinate};
 use crate::fields::{LocalField, Tail};
 use crate::runtime::{Step, Stop, watch};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ pub struct TinySeries<K: LocalField> {
     /// −log(1 + δ/u) is p^closeness·sum/u^n.
     sum: Poly<K>,
     closeness: i64,
-    branch: Arc<Branch<K>>,
+    branch: Arc<InverseOrdinate<K>>,
     /// The residues of x^j·dx/y times that, for j ≤ 2g.
     moments: Poly<K>,
     /// The valuation of the omitted terms, for an integral r.
@@ -61,7 +61,7 @@ impl<K: LocalField> TinySeries<K> {
     }
 
     pub fn fraction(&self, k: &K, base: &Base<K>, n: &[Element<K>], a: &[Element<K>]) -> Step<Element<K>> {
-        let (Branch { power, root, moments }, content) = (&*self.branch, k.content(a)?);
+        let (InverseOrdinate { power, root, moments }, content) = (&*self.branch, k.content(a)?);
         // The residues of a proper fraction at R are minus those at the roots of a.
         let at_poles = |top: &[Element<K>], factor: &[Element<K>]| match a {
             [constant, _] => {

@@ -1,9 +1,7 @@
 //! What is asked of a residue field, and as much factoring over it as the library needs.
 
 use crate::algebra::{Euclid, Poly, Polynomials, Quotients};
-use crate::runtime::Random;
-use crate::runtime::{Step, watch};
-
+use crate::runtime::{Random, Step, watch};
 use rug::ops::Pow;
 
 pub trait FiniteField: Euclid<Element: PartialEq> {

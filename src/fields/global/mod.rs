@@ -1,14 +1,12 @@
 //! Global fields, in which the input is written.
 
-mod field;
 mod gcd;
 mod number_field;
 mod numbers;
 mod order;
 mod quadratic;
 
-pub use field::{GlobalElement, GlobalField, INFINITE, ResidueAt, all_exact, centres};
 pub use number_field::NumberField;
-pub use numbers::{Number, Numbers, cleared, primitive_part};
+pub use numbers::{INFINITE, Number, Numbers, all_exact, centres, cleared, primitive_part};
 pub use order::{Order, PrimeIdeal};
 pub use quadratic::{ImaginaryQuadratic, PrincipalPower};

@@ -2,10 +2,8 @@
 //!
 //! In a number field the error is any element of p^n·Z_p[θ].
 
-use crate::algebra::Field;
-use crate::algebra::{Euclid, Polynomials, Quotients};
-use crate::fields::NumberField;
-use crate::fields::{GlobalElement, GlobalField, INFINITE, PrimeField};
+use crate::algebra::{Euclid, Field, Polynomials, Quotients};
+use crate::fields::{NumberField, PrimeField};
 use crate::kernel::{inverse_mod, remainder, valuation};
 use crate::runtime::{Step, Stop, watch};
 use rug::integer::MiniInteger;
@@ -13,6 +11,9 @@ use rug::ops::{Pow, RemRounding};
 use rug::{Integer, Rational};
 use std::fmt;
 use std::sync::Arc;
+
+/// The valuation and the precision of an exact zero.
+pub const INFINITE: i64 = 1 << 58;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Number {
@@ -160,25 +161,30 @@ impl Number {
     }
 }
 
-impl GlobalElement for Number {
-    type Field = Numbers;
-    const FIELD: Numbers = Numbers;
-
-    fn is_one(&self) -> bool {
+impl Number {
+    pub fn is_one(&self) -> bool {
         self.as_integer().is_some_and(|n| *n == 1)
     }
 
-    fn prime(&self) -> Option<u64> {
+    pub fn is_exact(&self) -> bool {
+        self.error.is_none()
+    }
+
+    /// The rational prime under its error, if it has one.
+    pub fn prime(&self) -> Option<u64> {
         self.error.map(|(p, _)| p)
     }
 
-    fn precision(&self) -> i64 {
+    /// The valuation of its error.
+    pub fn precision(&self) -> i64 {
         self.error.map_or(INFINITE, |(_, precision)| precision)
     }
 
+    /// Whether one of the numbers that it stands for is zero at some place.
+    ///
     /// The error has a valuation of at least that of p^n at each place. The centre has a smaller one at all of them if every
     /// slope of the Newton polygon of its characteristic polynomial is below n.
-    fn may_vanish(&self) -> bool {
+    pub fn may_vanish(&self) -> bool {
         let (Some(field), Some((p, precision)), false) = (self.field(), self.error, self.may_be_zero()) else {
             return self.may_be_zero();
         };
@@ -191,7 +197,8 @@ impl GlobalElement for Number {
         })
     }
 
-    fn may_be_zero(&self) -> bool {
+    /// Whether zero is among the numbers that it stands for: at all the places above its prime at once.
+    pub fn may_be_zero(&self) -> bool {
         let Some((p, precision)) = self.error else { return Numbers.is_zero(self) };
         if self.irrational.is_some() {
             return self.valuation(p) >= precision;
@@ -202,6 +209,14 @@ impl GlobalElement for Number {
             None => self.valuation(p) >= precision,
         }
     }
+}
+
+pub fn all_exact(numbers: &[Number]) -> bool {
+    numbers.iter().all(Number::is_exact)
+}
+
+pub fn centres(numbers: &[Number]) -> Vec<Number> {
+    numbers.iter().map(|n| Numbers.centre(n)).collect()
 }
 
 impl fmt::Display for Number {
@@ -346,31 +361,6 @@ impl Field for Numbers {
 
     fn known_valuation(&self, a: &Number) -> i64 {
         a.prime().map_or(0, |p| a.valuation(p))
-    }
-}
-
-/// Q, at a prime that fits a word.
-impl GlobalField<u64> for Numbers {
-    type ResidueField = PrimeField;
-
-    fn residue_field(&self, p: &u64) -> PrimeField {
-        PrimeField(*p)
-    }
-
-    fn uniformiser(&self, p: &u64) -> Number {
-        (*p).into()
-    }
-
-    fn valuation(&self, a: &Number, p: &u64) -> Step<i64> {
-        Ok(a.valuation(*p))
-    }
-
-    fn reduce(&self, a: &Number, p: &u64) -> Step<u64> {
-        a.mod_p(*p).ok_or(Stop::TooFewDigits)
-    }
-
-    fn lift(&self, a: &u64, _: &u64) -> Number {
-        (*a).into()
     }
 }
 

@@ -98,8 +98,10 @@ const ATTEMPTS: u64 = 48;
 /// For a frugal attempt, in powers of p: the fewest digits, and the guard beyond as many again.
 const FRUGAL_DIGITS: i64 = 12;
 const FRUGAL_GUARD: i64 = 64;
-/// The attempts that the input's own error must have cut short, before the best of them stands.
-const FRUGAL_DRAWS: u32 = 6;
+/// The attempts that the input's own error must have cut short before the best of them stands: few if that has lost little,
+/// and otherwise many, as the losses depend much on the base.
+const FRUGAL_DRAWS: [u32; 2] = [2, 24];
+const LITTLE_LOSS: i64 = 4;
 
 /// What became of an attempt that did not end the work.
 #[derive(Clone, Copy)]
@@ -132,15 +134,17 @@ impl Schedule {
         let next = match (&mut *self, outcome) {
             (Schedule::Frugal { last, draws }, _) => match outcome {
                 // Where only a y is inexact, it may serve for any number of digits.
-                Outcome::Short { reached, .. } if 4 * reached > 3 * attempt.target => {
+                Outcome::Short { reached, .. }
+                    if reached > input.finest + LITTLE_LOSS * input.e && 4 * reached > 3 * attempt.target =>
+                {
                     attempt.raised(attempt.target, attempt.target)
                 }
                 _ if attempt.target < *last => attempt.raised(attempt.target, attempt.target),
                 Outcome::TooFewDigits if attempt.working <= input.ample => attempt.raised(0, guard),
-                _ if *draws + 1 == FRUGAL_DRAWS => return None,
                 _ => {
+                    let is_near = matches!(outcome, Outcome::Short { reached, .. } if reached >= input.finest - LITTLE_LOSS * input.e);
                     *draws += 1;
-                    attempt.raised(0, 0)
+                    (*draws < FRUGAL_DRAWS[usize::from(!is_near)]).then_some(attempt.raised(0, 0))?
                 }
             },
             (_, Outcome::UnluckyDraw) => attempt.raised(0, 0),
@@ -249,7 +253,7 @@ pub fn redraw<T: Digits>(
         )?);
     }
     let least = FRUGAL_DIGITS * input.e;
-    let last = input.finest.max(0) * 3 / 2 + least;
+    let last = input.finest.max(0) + least;
     let target = (last as u64).div_ceil(1 << (last / least).ilog2()) as i64;
     let first = Attempt { is_frugal: true, ..Attempt::first(target, target + FRUGAL_GUARD * input.e) };
     Ok(Schedule::Frugal { last, draws: 0 }.run(first, digits, input, &mut run)?)

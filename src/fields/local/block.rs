@@ -4,11 +4,12 @@
 //! until an element shows a factor of q or of the polynomial of the residues. All primes of q exceed the degree, so the
 //! ramification is tame.
 
-use super::residues::ResidueRing;
-use super::tower::Tower;
+use super::extension::residues::ResidueRing;
+use super::extension::tower::Tower;
 use crate::algebra::{Euclid, Field, LinearAlgebra, Polynomials, transposed};
-use crate::fields::Order;
-use crate::fields::{Ball, Extension, FiniteField, Hensel, IntegersMod, LocalField, Number, NumberField, Numbers, Qp};
+use crate::fields::{
+    Ball, Extension, FiniteField, Hensel, IntegersMod, LocalField, Number, NumberField, Numbers, Order, Qp,
+};
 use crate::kernel::{Big, Matrix};
 use crate::runtime::{Random, Step, Stop, refuse};
 use rug::Integer;

@@ -1,10 +1,10 @@
 //! What is asked of a finite extension of Q_p at a working precision.
 
 use crate::algebra::{Element, Field, Poly, Polynomials};
-use crate::fields::Digits;
-use crate::fields::{FiniteField, GlobalElement, INFINITE, Padic};
-use crate::runtime::Random;
-use crate::runtime::{Step, Stop};
+use crate::fields::global::Number;
+use crate::fields::{Digits, FiniteField, INFINITE, Padic};
+use crate::kernel::{IntegerRing, Ring};
+use crate::runtime::{Random, Step, Stop};
 use rug::{Integer, Rational};
 
 /// A ball: a centre, and a proved bound on the distance from it.
@@ -17,10 +17,10 @@ pub fn least_precision(a: &[impl HasPrecision]) -> i64 {
     a.iter().map(HasPrecision::precision).min().unwrap_or(INFINITE)
 }
 
-/// An element of the residue field of K, and one of the global field that K embeds.
+/// An element of the residue field of K, one apart from any working precision, and an integer with no error.
 pub type Residue<K> = Element<<K as LocalField>::ResidueField>;
 pub type Exported<K> = <K as LocalField>::Exported;
-pub type InputElement<K> = <K as LocalField>::Input;
+pub type IntegerOf<K> = <<K as LocalField>::Integers as IntegerRing>::Integer;
 
 /// A field with the uniformiser π. Valuations and precisions count powers of π, so v(p) is the ramification index e.
 ///
@@ -28,7 +28,7 @@ pub type InputElement<K> = <K as LocalField>::Input;
 /// computations at the speed of plain residues.
 pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync + Sized + 'static {
     type ResidueField: FiniteField;
-    type Input: GlobalElement;
+    type Integers: IntegerRing;
     /// An element apart from any working precision.
     type Exported: Digits + Clone + Send + Sync;
     /// Whether the field is Q_p with elements so long that a short integer is a much cheaper factor.
@@ -50,7 +50,7 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
     fn split(&self, a: &Self::Element) -> Step<(i64, Self::Element)>;
 
     fn big_integer(&self, n: &Integer) -> Self::Element;
-    fn embed(&self, n: &Self::Input) -> Step<Self::Element>;
+    fn embed(&self, n: &Number) -> Step<Self::Element>;
     /// The reduction modulo π of an integral ball.
     fn reduce(&self, a: &Self::Element) -> Step<Residue<Self>>;
     /// An exact element with that reduction.
@@ -67,6 +67,22 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
     /// The trace to Q_p, to at most so many powers of p.
     fn absolute_trace(&self, a: &Self::Element, precision: i64) -> Padic;
 
+    /// Its integers modulo a power of p, for recurrences whose losses are bounded by a proof and not by balls.
+    fn integers(&self) -> &Self::Integers;
+    /// The centre of an integral ball.
+    fn residue(&self, a: &Self::Element) -> Step<IntegerOf<Self>>;
+    fn enclose(&self, a: IntegerOf<Self>, precision: i64) -> Self::Element;
+
+    /// An exact element of the unramified subfield W, which is the centre of an integral ball if that lies in W.
+    fn unramified_part(&self, a: &Self::Element) -> Step<Self::Element> {
+        Ok(self.centre(a))
+    }
+
+    /// The Frobenius automorphism σ of W, for balls that hold an element of W.
+    fn frobenius_automorphism(&self) -> Step<impl Fn(&Self::Element) -> Self::Element> {
+        Ok(Self::Element::clone)
+    }
+
     /// log π, on the branch with the given log p. It follows from the unit p/π^e.
     fn log_uniformiser(&self, log_p: &Self::Element) -> Step<Self::Element> {
         let e = self.ramification_index();
@@ -78,6 +94,11 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
     /// p, where it is the prime of the height and so fits a word.
     fn prime(&self) -> u64 {
         self.residue_characteristic().to_u64_wrapping()
+    }
+
+    /// Over Q_p.
+    fn degree(&self) -> usize {
+        Self::Integers::coordinates(&self.integers().constant(self.integers().scalars().zero())).len()
     }
 
     fn valuation_of_two(&self) -> i64 {
@@ -159,6 +180,10 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
         a.iter().map(|c| self.export(c, precision)).collect()
     }
 
+    fn export_matrix(&self, rows: &[Poly<Self>], precision: i64) -> Vec<Vec<Self::Exported>> {
+        rows.iter().map(|row| self.export_all(row, precision)).collect()
+    }
+
     /// With all the digits that they have.
     fn export_whole(&self, a: &[Self::Element]) -> Vec<Self::Exported> {
         self.export_all(a, INFINITE)
@@ -178,7 +203,7 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
         None
     }
 
-    fn embed_all(&self, numbers: &[Self::Input]) -> Step<Poly<Self>> {
+    fn embed_all(&self, numbers: &[Number]) -> Step<Poly<Self>> {
         numbers.iter().map(|n| self.embed(n)).collect()
     }
 

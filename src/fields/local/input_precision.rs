@@ -1,6 +1,6 @@
 //! How many digits the input has, which tells when raising the precision is of no more use.
 
-use crate::fields::global::{GlobalElement, INFINITE, Number};
+use crate::fields::global::{INFINITE, Number};
 
 /// How precise the input is.
 #[derive(Clone, Copy)]

@@ -5,21 +5,40 @@ use crate::fields::{Number, Numbers};
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 use std::fmt;
+use std::sync::Arc;
 
 /// unit·p^valuation + O(p^precision), every digit of it proved.
 ///
 /// It prints as the series that PARI and Sage read. Zero has unit 0 and its precision as valuation.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Padic {
     prime: u64,
     unit: Integer,
     valuation: i64,
     precision: i64,
+    note: Option<Arc<String>>,
+}
+
+/// The notes do not count.
+impl PartialEq for Padic {
+    fn eq(&self, other: &Padic) -> bool {
+        (self.prime, self.valuation, self.precision, &self.unit)
+            == (other.prime, other.valuation, other.precision, &other.unit)
+    }
 }
 
 impl Padic {
     pub(crate) fn new(prime: u64, unit: Integer, valuation: i64, precision: i64) -> Self {
-        Padic { prime, unit, valuation, precision }
+        Padic { prime, unit, valuation, precision, note: None }
+    }
+
+    pub(crate) fn with_note(self, note: Option<String>) -> Self {
+        Padic { note: note.map(Arc::new), ..self }
+    }
+
+    /// For a number that a method of [`Curve`](crate::api::Curve) returned bare: the [notes](crate::api::Answer::note) of its answer.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref().map(String::as_str)
     }
 
     /// The prime p.
@@ -60,7 +79,7 @@ impl Padic {
         let precision = precision.min(self.precision);
         let valuation = self.valuation.min(precision);
         let unit = &self.unit % Integer::from(self.prime).pow((precision - valuation) as u32);
-        Padic { prime: self.prime, unit, valuation, precision }
+        Padic { prime: self.prime, unit, valuation, precision, note: self.note.clone() }
     }
 }
 

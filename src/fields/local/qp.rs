@@ -1,9 +1,9 @@
 //! Q_p at a working precision. Its elements are balls: residues with a proved bound on their error.
 
 use super::cost::long_product_length;
-use super::log::logarithm;
+use super::logarithm::logarithm;
 use crate::algebra::{Field, Poly};
-use crate::fields::{GlobalElement, HasPrecision, INFINITE, LocalField, Number, Padic, PrimeField, least_precision};
+use crate::fields::{HasPrecision, INFINITE, LocalField, Number, Padic, PrimeField, least_precision};
 use crate::kernel::{Big, Ring, kronecker_product, nearest_to_zero, remainder, split_small};
 use crate::runtime::{Step, Stop};
 use rug::Integer;
@@ -53,11 +53,6 @@ impl<R: Ring> Qp<R> {
         Ball { residue: self.ring.zero(), exponent: precision, precision }
     }
 
-    /// residue + O(p^precision).
-    pub fn enclose(&self, residue: R::Residue, precision: i64) -> Ball<R::Residue> {
-        self.add_error(&Ball { residue, exponent: 0, precision: self.digits }, precision)
-    }
-
     /// The residue of a/p^exponent, where the exponent is at most that of a.
     #[inline]
     fn aligned(&self, a: &Ball<R::Residue>, exponent: i64) -> R::Residue {
@@ -66,12 +61,6 @@ impl<R: Ring> Qp<R> {
             gap if gap < self.digits => self.ring.shift_up(&a.residue, gap),
             _ => self.ring.zero(),
         }
-    }
-
-    /// The residue of an integral ball.
-    pub fn residue(&self, a: &Ball<R::Residue>) -> Step<R::Residue> {
-        let a = self.normalised(a.clone());
-        if a.exponent < 0 || a.precision < 1 { Err(Stop::TooFewDigits) } else { Ok(self.aligned(&a, 0)) }
     }
 
     pub fn to_number(&self, a: &Ball<R::Residue>) -> Number {
@@ -267,9 +256,22 @@ impl<R: Ring> Field for Qp<R> {
 
 impl<R: Ring> LocalField for Qp<R> {
     type ResidueField = PrimeField;
-    type Input = Number;
+    type Integers = R;
     type Exported = Padic;
     const HAS_SHORT_INTEGERS: bool = !R::IS_FIXED_WIDTH;
+
+    fn integers(&self) -> &R {
+        &self.ring
+    }
+
+    fn enclose(&self, residue: R::Residue, precision: i64) -> Ball<R::Residue> {
+        self.add_error(&Ball { residue, exponent: 0, precision: self.digits }, precision)
+    }
+
+    fn residue(&self, a: &Ball<R::Residue>) -> Step<R::Residue> {
+        let a = self.normalised(a.clone());
+        if a.exponent < 0 || a.precision < 1 { Err(Stop::TooFewDigits) } else { Ok(self.aligned(&a, 0)) }
+    }
 
     fn residue_characteristic(&self) -> &Integer {
         self.ring.base()

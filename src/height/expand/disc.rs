@@ -2,20 +2,20 @@
 
 use crate::algebra::{Element, Poly, Polynomials, Quotients};
 use crate::coleman::LocalCurve;
-use crate::coleman::workspace::Workspace;
-use crate::curve::{Change, Component, Piece};
-use crate::fields::{Exported, FiniteField, Hensel, LocalField, Number, Numbers};
+use crate::coleman::ladder::workspace::Workspace;
+use crate::curve::{Change, Piece, Summand};
+use crate::fields::{Exported, FiniteField, Hensel, LocalField, Numbers, Place};
 use crate::runtime::{Result, Step, Stop, refuse, watch};
 
 /// The way to a good model on which the disc of the point is affine, and whether the minimal model has it at infinity.
-pub fn chart_of(curve: &impl LocalCurve, point: &Component) -> Result<(Change, bool)> {
-    curve.require_good_and_odd("expand", "choose another prime")?;
-    if point.is_symmetric() && point.piece().is_none() && !curve.equation().has_odd_degree() {
+pub fn chart_of(curve: &LocalCurve<impl Place>, point: &Summand) -> Result<(Change, bool)> {
+    curve.model.require_good_and_odd(&curve.place, "expand", "choose another prime")?;
+    if point.is_symmetric() && point.piece().is_none() && !curve.equation.has_odd_degree() {
         refuse!(Invalid, "expand needs one point, not the fibre at infinity");
     }
-    let minimal = curve.to_model();
+    let minimal = &curve.model.change;
     let abscissa = minimal.form(&Numbers, &point.abscissas(), 1);
-    let at_infinity = curve.valuation(&abscissa[1])? > curve.valuation(&abscissa[0])?;
+    let at_infinity = curve.place.valuation(&abscissa[1])? > curve.place.valuation(&abscissa[0])?;
     Ok((if at_infinity { minimal.then(&Change::inversion()) } else { minimal.clone() }, at_infinity))
 }
 
@@ -29,11 +29,17 @@ pub struct Centre<K: LocalField> {
     pub from_ladder: Change<Element<K>>,
 }
 
-impl<K: LocalField<Input = Number>> Centre<K> {
-    pub fn new(k: &K, curve: &impl LocalCurve, space: &Workspace<K>, chart: &Change, point: &Component) -> Step<Self> {
-        let (balls, equation) = (|change: &Change| change.convert(|n| k.embed(n)), curve.equation());
+impl<K: LocalField> Centre<K> {
+    pub fn new(
+        k: &K,
+        curve: &LocalCurve<impl Place>,
+        space: &Workspace<K>,
+        chart: &Change,
+        point: &Summand,
+    ) -> Step<Self> {
+        let (balls, equation) = (|change: &Change| change.convert(|n| k.embed(n)), &curve.equation);
         let (from_user, from_ladder) = (balls(chart)?, balls(&space.change.inverse()?.then(chart))?);
-        let piece = from_user.piece(k, &space.model_map.component(k, point)?, equation.genus())?;
+        let piece = from_user.piece(k, &space.model_map.summand(k, point)?, equation.genus())?;
         let (f, y) = (k.embed_all(&chart.equation(&Numbers, &equation.f))?, k.coefficient(&piece.v, 0));
         let is_weierstrass = k.reduction(std::slice::from_ref(&y))?.is_empty();
         Ok(Centre { f, x: k.neg(&piece.u[0]), y, is_weierstrass, from_user, from_ladder })

@@ -8,12 +8,14 @@ use super::disc::{Centre, Disc, chart_of};
 use crate::algebra::{Element, Field, Poly, Polynomials};
 use crate::cohomology::basis::rhos;
 use crate::cohomology::subspace::transported;
-use crate::coleman::OddForms;
-use crate::curve::{Component, Divisor, Piece, Term};
-use crate::fields::{Digits, Exported, Hensel, LocalField, Number, Numbers, Tail, refine};
+use crate::coleman::LocalCurve;
+use crate::curve::{Divisor, Piece, Summand, Term};
+use crate::fields::{Completion, Digits, Exported, Hensel, LocalField, Numbers, Place, Tail, refine};
 use crate::height::Choices;
-use crate::height::canonical::CanonicalForm;
 use crate::height::cost::afford_series;
+use crate::height::local::canonical::CanonicalForm;
+use crate::height::local::local_heights;
+use crate::kernel::Big;
 use crate::runtime::{Result, Step};
 
 /// λ_p is the series plus a multiple of log X(t).
@@ -37,37 +39,66 @@ fn double_integral_length(k: &impl LocalField, digits: i64) -> usize {
     2 * Tail::new(k, 1, 3).first_negligible((digits + 1).div_euclid(2)) as usize
 }
 
-/// `own_height` gives h(D, D) for two equal divisors, with those choices.
-pub fn lambda<K: LocalField<Input = Number>>(
-    curve: &impl OddForms<Field = K>,
-    point: &Component,
+/// On a good model, λ_p above x: given h(D_P, D_P) in an ordinary disc, and at a Weierstrass point without it. In both cases
+/// the logarithm is that of a unit.
+pub fn lambda_at<K: LocalField>(
+    k: &K,
+    f: &[Element<K>],
+    x: &Element<K>,
+    height: Option<&Element<K>>,
+) -> Step<Element<K>> {
+    let unit = if height.is_some() { k.times(&k.evaluate(f, x), 4) } else { k.evaluate(&k.derivative(f), x) };
+    Ok(k.add(&k.times(&k.log(&unit)?, 2), height.unwrap_or(&k.zero())))
+}
+
+/// The series of dλ_p on a disc, for the subspace c, from η at one point. `form` gives the series of r·dx/y for a polynomial
+/// r, and `integral` that of the primitive of a form, from its value at that point.
+pub fn lambda_differential<K: LocalField>(
+    k: &K,
+    f: &[Element<K>],
+    (c, eta): (&[Poly<K>], &[Element<K>]),
+    form: impl Fn(&[Element<K>]) -> Poly<K>,
+    integral: impl Fn(&[Element<K>], &Element<K>) -> Step<Poly<K>>,
+) -> Step<Poly<K>> {
+    let mut sum = Vec::new();
+    for (j, rho) in rhos(k, f).iter().enumerate() {
+        let column: Poly<K> = c.iter().map(|row| row[j].clone()).collect();
+        let (minus_eta, omega) = (integral(&form(&k.poly_add(rho, &column)), &k.neg(&eta[j]))?, form(&k.monomial(j)));
+        sum = k.plus(sum, &k.series_mul(&minus_eta, &omega, omega.len()));
+    }
+    Ok(k.scaled(&sum, &k.integer(2)))
+}
+
+/// The series on the disc of a point.
+pub fn lambda<P: Place>(
+    curve: &LocalCurve<P>,
+    point: &Summand,
     choices: &Choices,
     terms: Option<usize>,
-    own_height: impl Fn(&[Divisor], &Choices) -> Result<Exported<K>>,
-) -> Result<Lambda<K>> {
-    let (chart, g) = (chart_of(curve, point)?.0, curve.equation().genus());
-    let both = [(point.clone(), 2), (point.opposite(), -2)].map(|(component, n)| Term { component, halves: n.into() });
+) -> Result<Lambda<Completion<P>>> {
+    let (chart, g) = (chart_of(curve, point)?.0, curve.equation.genus());
+    let both = [(point.clone(), 2), (point.opposite(), -2)].map(|(summand, n)| Term { summand, halves: n.into() });
     let class = Divisor::new(if point.is_symmetric() { Vec::new() } else { both.into() })?;
     let divisors = [class.clone(), class];
     refine(choices.digits, 8, choices.prepare(curve, &divisors, point.numbers())?, |attempt| {
         let space = curve.fixed_workspace(attempt.working, &Divisor::abscissas(&divisors))?;
         let (k, centre) = (&space.k, Centre::new(&space.k, curve, &space, &chart, point)?);
         let Centre { f, from_user, from_ladder, .. } = &centre;
-        let c = transported(k, &space.f, &curve.subspace(&space, &choices.subspace, attempt.target)?, from_ladder)?;
+        let c =
+            transported(k, &space.f, &curve.subspace::<Big>(&space, &choices.subspace, attempt.target)?, from_ladder)?;
         let log_uniformiser = k.log_uniformiser(&k.embed(&choices.log_p)?)?;
-        let log = |a: &Element<K>, n: i64| {
-            Step::Ok(k.times(&k.add(&k.log(a)?, &k.times(&log_uniformiser, k.valuation(a)?)), n))
-        };
+        let log = |a: &_, n: i64| Step::Ok(k.times(&k.add(&k.log(a)?, &k.times(&log_uniformiser, k.valuation(a)?)), n));
         // The values of η and λ on the chart, at the t where they are known.
         let (start, eta, value) = if centre.is_weierstrass {
             let root = k.neg(&k.lift_factor(f, &k.reduction(&[k.neg(&centre.x), k.one()])?)?[0]);
-            (k.neg(&centre.y), vec![k.zero(); g], log(&k.evaluate(&k.derivative(f), &root), 2)?)
+            (k.neg(&centre.y), vec![k.zero(); g], lambda_at(k, f, &root, None)?)
         } else {
             let form = CanonicalForm::new(curve, &space, &divisors[0], &choices.subspace, attempt.target)?;
             let here = Piece { u: vec![k.neg(&centre.x), k.one()], v: Vec::new() };
             let tangent = log(&from_user.derivative_norm(k, &here, point.piece().is_none())?, 2)?;
-            let height = k.add(&k.import(&own_height(&divisors, &choices.with_digits(attempt.target))?), &tangent);
-            (k.zero(), form.eta_on(k, from_ladder, false)?, k.add(&height, &log(&k.times(&centre.y, 2), 4)?))
+            let own = local_heights(curve, &divisors, &[(0, 1)], &choices.with_digits(attempt.target))?;
+            let height = k.add(&k.import(&own[0]), &tangent);
+            (k.zero(), form.eta_on(k, from_ladder, false)?, lambda_at(k, f, &centre.x, Some(&height))?)
         };
         // From a Weierstrass point, η at P is itself an integral.
         let to_centre = if centre.is_weierstrass { Tail::new(k, 1, 1).valuation(1).min(0) } else { 0 };
@@ -77,22 +108,17 @@ pub fn lambda<K: LocalField<Input = Number>>(
             if centre.is_weierstrass { length.max(double_integral_length(k, attempt.target - bound)) } else { length };
         afford_series(k, g, long)?;
         let disc = Disc::new(k, &centre, long)?;
-        // ∫ numerator·dx/y, with the given value at the start.
-        let integral = |numerator: &[Element<K>], value: &Element<K>| -> Step<Poly<K>> {
-            let mut series = k.integral(&k.series_mul(numerator, &disc.measure, long - 1))?;
+        let integral = |form: &[_], value: &Element<Completion<P>>| {
+            let mut series = k.integral(&form[..form.len().min(long - 1)])?;
             series[0] = match centre.is_weierstrass {
                 true => k.add_error(&k.sub(value, &k.evaluate(&series, &start)), attempt.target),
                 false => value.clone(),
             };
             Ok(series)
         };
-        let mut numerator = Vec::new();
-        for (j, rho) in rhos(k, f).iter().enumerate() {
-            let column: Poly<K> = c.iter().map(|row| row[j].clone()).collect();
-            let minus_eta = integral(&disc.at(&k.poly_add(rho, &column)), &k.neg(&eta[j]))?;
-            numerator = k.plus(numerator, &k.series_mul(&minus_eta, &disc.at(&k.monomial(j)), long));
-        }
-        let mut series = k.resized(integral(&k.scaled(&numerator, &k.integer(2)), &value)?, length);
+        let form = |r: &[_]| k.series_mul(&disc.at(r), &disc.measure, long - 1);
+        let mut series = k.resized(integral(&lambda_differential(k, f, (&c, &eta), form, integral)?, &value)?, length);
+
         let inverted = usize::from(Numbers.is_zero(&chart.bottom[0]));
         for (a, n) in
             [(&from_user.y_scale, -4), (&from_user.determinant(k), -2), (&from_user.bottom[inverted], -4 * g as i64)]

@@ -1,17 +1,17 @@
 //! The height h(D, P(t) − P) and the basis integrals, as power series on the residue disc of P.
 
-mod disc;
-mod fraction;
+pub mod disc;
+pub mod fraction;
 pub mod lambda;
 
 use super::Choices;
-use super::canonical::CanonicalForm;
+use super::local::canonical::CanonicalForm;
 use crate::algebra::{Element, Field, Poly, Polynomials};
-use crate::coleman::OddForms;
+use crate::coleman::LocalCurve;
 use crate::coleman::chords::LocalTerm;
-use crate::coleman::workspace::Workspace;
-use crate::curve::{Change, Component, Divisor};
-use crate::fields::{Digits, Exported, INFINITE, LocalField, Number, Numbers, Tail, refine};
+use crate::coleman::ladder::workspace::Workspace;
+use crate::curve::{Change, Divisor, Summand};
+use crate::fields::{Completion, Digits, Exported, INFINITE, LocalField, Number, Numbers, Place, Tail, refine};
 use crate::runtime::{Result, Step};
 use disc::{Centre, Disc, chart_of};
 use fraction::Fraction;
@@ -42,14 +42,14 @@ impl<K: LocalField> Digits for DiscExpansion<K> {
 }
 
 /// Without `terms`, the series are long enough for the rest to be O(p^digits) on the whole disc.
-pub fn expand<K: LocalField<Input = Number>>(
-    curve: &impl OddForms<Field = K>,
+pub fn expand<P: Place>(
+    curve: &LocalCurve<P>,
     divisor: &Divisor,
-    point: &Component,
+    point: &Summand,
     choices: &Choices,
     terms: Option<usize>,
-) -> Result<DiscExpansion<K>> {
-    let (equation, digits, g) = (curve.equation(), choices.digits, curve.equation().genus());
+) -> Result<DiscExpansion<Completion<P>>> {
+    let (equation, digits, g) = (&*curve.equation, choices.digits, curve.equation.genus());
     let (chart, at_infinity) = chart_of(curve, point)?;
     let divisors = std::slice::from_ref(divisor);
     let input = choices.prepare(curve, divisors, point.numbers())?;
@@ -61,10 +61,10 @@ pub fn expand<K: LocalField<Input = Number>>(
         let k = by_schoolbook.as_ref().unwrap_or(k);
         let centre = Centre::new(k, curve, &space, &chart, point)?;
         let Centre { f, is_weierstrass, from_user, from_ladder: to_chart, .. } = &centre;
-        let fractions: Vec<Fraction<K>> =
+        let fractions: Vec<Fraction<Completion<P>>> =
             form.terms.iter().map(|moved| Fraction::new(k, &moved.piece, to_chart, g)).collect();
         let eta = to_chart.holomorphic(k, &form.eta, g);
-        let basis: Vec<Poly<K>> = (0..if at_infinity { g } else { equation.f.len() - 2 })
+        let basis: Vec<Poly<Completion<P>>> = (0..if at_infinity { g } else { equation.f.len() - 2 })
             .map(|i| basis_form(k, from_user, i, g))
             .collect::<Step<_>>()?;
         let mut bound = basis.iter().chain([&eta]).map(|r| k.gauss_valuation(r)).min().unwrap_or(INFINITE).min(0);
@@ -77,7 +77,7 @@ pub fn expand<K: LocalField<Input = Number>>(
         let disc = Disc::new(k, &centre, length)?;
         let (mut height, mut logarithms) = (k.poly_neg(&disc.at(&eta)), Vec::new());
         for (LocalTerm { term, piece }, fraction) in form.terms.iter().zip(&fractions) {
-            let series = if meets(&disc, &space, &chart, &term.component, *is_weierstrass)? {
+            let series = if meets(&disc, &space, &chart, &term.summand, *is_weierstrass)? {
                 let [roots, rest] = fraction.less_logarithm(k, &centre, piece.is_symmetric(), length)?;
                 let multiple = Rational::from((&term.halves, if piece.is_symmetric() { 4 } else { 2 }));
                 logarithms.push((multiple, k.export_all(&roots, digits)));
@@ -87,7 +87,7 @@ pub fn expand<K: LocalField<Input = Number>>(
             };
             height = k.poly_add(&height, &k.scaled(&series, &k.over(&k.big_integer(&term.halves), 2)?));
         }
-        let export = |series: &[Element<K>]| k.export_all(&k.resized(series.to_vec(), length), digits);
+        let export = |series: &[Element<Completion<P>>]| k.export_all(&k.resized(series.to_vec(), length), digits);
         let integrals = basis.iter().map(|r| disc.integral(&disc.at(r), digits)).collect::<Step<_>>()?;
         Ok(DiscExpansion {
             chart: chart.clone(),
@@ -113,21 +113,21 @@ fn basis_form<K: LocalField>(k: &K, chart: &Change<Element<K>>, i: usize, g: usi
     ))
 }
 
-/// Whether a component of the user's has a point on the disc. Its part at the chart's infinity is cut off first.
-fn meets<K: LocalField<Input = Number>>(
+/// Whether a summand of the user's has a point on the disc. Its part at the chart's infinity is cut off first.
+fn meets<K: LocalField>(
     disc: &Disc<K>,
     space: &Workspace<K>,
     chart: &Change,
-    component: &Component,
+    summand: &Summand,
     is_weierstrass: bool,
 ) -> Step<bool> {
     let (k, g) = (disc.k, crate::curve::equation::genus(&space.f));
-    let mut component = component.clone();
-    if chart.may_lose_root(&component.abscissas()) {
-        let Some(piece) = component.piece().filter(|piece| piece.degree() > 1) else { return Ok(false) };
+    let mut summand = summand.clone();
+    if chart.may_lose_root(&summand.abscissas()) {
+        let Some(piece) = summand.piece().filter(|piece| piece.degree() > 1) else { return Ok(false) };
         let root: Number = Numbers.div(&chart.top[1], &chart.bottom[1])?;
-        component =
-            Component::Affine(piece.restricted(&Numbers, Numbers.quotient(&piece.u, &[Numbers.neg(&root), 1.into()])));
+        summand =
+            Summand::Affine(piece.restricted(&Numbers, Numbers.quotient(&piece.u, &[Numbers.neg(&root), 1.into()])));
     }
-    disc.meets(&chart.convert(|n| k.embed(n))?.piece(k, &space.model_map.component(k, &component)?, g)?, is_weierstrass)
+    disc.meets(&chart.convert(|n| k.embed(n))?.piece(k, &space.model_map.summand(k, &summand)?, g)?, is_weierstrass)
 }

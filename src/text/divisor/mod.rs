@@ -4,13 +4,13 @@ mod triples;
 
 use super::base::{BaseRing, Recognised, recognise};
 use super::clean::Source;
+use super::curve::Variables;
 use super::evaluate::{Evaluator, Polynomial};
-use super::syntax::{Brackets, Kind, Node, Operator, parse};
-use super::syntax::{INFINITY, INFINITY_MINUS, INFINITY_PLUS};
-use super::{Reading, Variables, lmfdb};
+use super::syntax::{Brackets, INFINITY, INFINITY_MINUS, INFINITY_PLUS, Kind, Node, Operator, parse};
+use super::{Reading, lmfdb};
 use crate::algebra::{Field, Polynomials};
-use crate::curve::{Component, Divisor, Equation, Term};
-use crate::fields::{GlobalElement, Number, Numbers};
+use crate::curve::{Divisor, Equation, Summand, Term};
+use crate::fields::{Number, Numbers};
 use crate::kernel::exact_root;
 use crate::runtime::limits::MAX_MULTIPLICITY_BITS;
 use crate::runtime::{Error, Result, refuse};
@@ -26,15 +26,13 @@ pub fn divisor(text: &str, equation: &Equation, names: &Variables) -> Result<Rea
     Ok(source.reading(divisor))
 }
 
-pub fn point(text: &str, equation: &Equation, names: &Variables) -> Result<Reading<Component>> {
+pub fn point(text: &str, equation: &Equation, names: &Variables) -> Result<Reading<Summand>> {
     let mut source = Source::new(text, "the point")?;
     strip_prose(&mut source);
     let mut reader = Reader::new(&source, equation, names);
     reader.read(&parse(&source)?, &2.into())?;
     match &reader.terms[..] {
-        [Term { component, halves }] if *halves == 2 && component.degree() == 1 => {
-            Ok(source.reading(component.clone()))
-        }
+        [Term { summand, halves }] if *halves == 2 && summand.degree() == 1 => Ok(source.reading(summand.clone())),
         _ => refuse!(Invalid, "one point is needed here, as in (x, y), and not a divisor"),
     }
 }
@@ -94,7 +92,7 @@ fn check_multiplicity(halves: &Integer) -> Result<()> {
 
 /// Twice the degree.
 fn half_degree(terms: &[Term]) -> Integer {
-    terms.iter().map(|term| term.halves.clone() * term.component.degree()).sum()
+    terms.iter().map(|term| term.halves.clone() * term.summand.degree()).sum()
 }
 
 struct Reader<'a> {
@@ -167,7 +165,7 @@ impl<'a> Reader<'a> {
             && *u == 1
             && *v == 0
         {
-            if Component::affine(self.equation, &[(-1).into(), 1.into()], &[])?.is_none() {
+            if Summand::affine(self.equation, &[(-1).into(), 1.into()], &[])?.is_none() {
                 source.note("(1, 0) is not on the curve, and is read as Sage's zero; write 0 for that".into());
                 return Ok(());
             } else if self.equation.has_odd_degree() {
@@ -186,23 +184,23 @@ impl<'a> Reader<'a> {
             self.terms.append(&mut self.under_z);
             let degree = half_degree(&self.terms[first..]);
             if self.equation.has_odd_degree() || (degree.clone() / halves).is_even() {
-                return self.push(Component::Infinity(None), -degree);
+                return self.push(Summand::Infinity(None), -degree);
             }
         } else if let [point] = &self.terms[first..]
             && !is_sum
             && point.halves == *halves
-            && point.component.degree() == 1
+            && point.summand.degree() == 1
             && self.equation.has_odd_degree()
         {
-            return self.push(Component::Infinity(None), -halves.clone());
+            return self.push(Summand::Infinity(None), -halves.clone());
         }
         Ok(())
     }
 
-    fn push(&mut self, component: Component, halves: Integer) -> Result<()> {
-        self.degree += component.piece().map_or(0, |piece| piece.degree());
+    fn push(&mut self, summand: Summand, halves: Integer) -> Result<()> {
+        self.degree += summand.piece().map_or(0, |piece| piece.degree());
         self.evaluator.check_degree(self.degree.max(self.terms.len() / 2))?;
-        self.terms.push(Term { component, halves });
+        self.terms.push(Term { summand, halves });
         Ok(())
     }
 
@@ -244,18 +242,18 @@ impl<'a> Reader<'a> {
             Kind::Name(name) if name == INFINITY_PLUS || name == INFINITY_MINUS => {
                 self.signed_infinity(node, name == INFINITY_PLUS, halves)
             }
-            Kind::Name(name) if name == "D_inf" => self.push(Component::Infinity(None), halves.clone() * 2),
+            Kind::Name(name) if name == "D_inf" => self.push(Summand::Infinity(None), halves.clone() * 2),
             Kind::Name(name) if name == "D_0" => {
                 let missing = "D_0 needs its equations; paste the whole row, as in D_0 - D_inf  x^2 + z^2 = 0, y = z^3";
                 for term in &self.generator.ok_or_else(|| self.evaluator.error(node, missing))?.terms {
-                    self.push(term.component.clone(), term.halves.clone() * halves / 2)?;
+                    self.push(term.summand.clone(), term.halves.clone() * halves / 2)?;
                 }
-                self.push(Component::Infinity(None), halves.clone() * 2)
+                self.push(Summand::Infinity(None), halves.clone() * 2)
             }
             Kind::Call(name, pair) if name == "anti" && pair.len() == 2 => {
-                let component = self.pair(node, &pair[0], &pair[1])?.0;
-                self.push(component.clone(), halves.clone())?;
-                self.push(component.opposite(), -halves.clone())
+                let summand = self.pair(node, &pair[0], &pair[1])?.0;
+                self.push(summand.clone(), halves.clone())?;
+                self.push(summand.opposite(), -halves.clone())
             }
             Kind::List(brackets, items) => self.list(node, *brackets, items, halves),
             _ => Err(self.not_a_divisor(node)),
@@ -284,14 +282,14 @@ impl<'a> Reader<'a> {
             let problem = "this is ambiguous, as a curve of even degree has two points at infinity; write (1 : s : 0), where y/x^(g+1) tends to s";
             return Err(self.evaluator.error(node, problem));
         }
-        self.push(Component::Infinity(None), halves.clone())
+        self.push(Summand::Infinity(None), halves.clone())
     }
 
     /// The point at infinity where (y + h/2)/x^(g+1) tends to a positive rational, if there is one.
-    fn positive_infinity(&self) -> Option<Component> {
+    fn positive_infinity(&self) -> Option<Summand> {
         let lead = self.equation.f.last().filter(|lead| lead.is_exact() && lead.field().is_none())?;
         let root = exact_root(lead.centre(), 2).filter(|_| !self.equation.has_odd_degree())?;
-        Some(Component::Infinity(Some(root.into())))
+        Some(Summand::Infinity(Some(root.into())))
     }
 
     fn signed_infinity(&mut self, node: &Node, is_plus: bool, halves: &Integer) -> Result<()> {
@@ -334,8 +332,8 @@ impl<'a> Reader<'a> {
             (Brackets::Square, [inner]) if is_divisor(inner) => self.read(inner, halves),
             // GP's [s], the point (1 : s : 0).
             (Brackets::Square, [slope]) => {
-                let component = Component::at_infinity(self.equation, &self.evaluator.constant(slope)?);
-                self.push(component.ok_or_else(|| self.off_curve(node))?, halves.clone())
+                let summand = Summand::at_infinity(self.equation, &self.evaluator.constant(slope)?);
+                self.push(summand.ok_or_else(|| self.off_curve(node))?, halves.clone())
             }
             (Brackets::Square | Brackets::Round, [first @ Node { kind: Kind::Equation(sides), .. }, second]) => {
                 self.evaluator.variables.clear();
@@ -346,24 +344,24 @@ impl<'a> Reader<'a> {
                 }
                 let missing = degree.unwrap_or(0usize) + 1 - u.len();
                 let slope = Numbers.coefficient(&v, self.equation.genus() + 1);
-                match Component::at_infinity(self.equation, &slope).filter(|_| missing > 0) {
-                    Some(component) => self.under_z.push(Term { component, halves: halves.clone() * missing }),
+                match Summand::at_infinity(self.equation, &slope).filter(|_| missing > 0) {
+                    Some(summand) => self.under_z.push(Term { summand, halves: halves.clone() * missing }),
                     None if u.len() == 1 => return Err(self.off_curve(node)),
                     None => {}
                 }
                 if u.len() > 1 {
-                    self.mumford(node, &u, &v).and_then(|component| self.push(component, halves.clone()))
+                    self.mumford(node, &u, &v).and_then(|summand| self.push(summand, halves.clone()))
                 } else {
                     Ok(())
                 }
             }
             (Brackets::Square | Brackets::Round, [first, second]) => {
-                let (component, at_infinity) = self.pair(node, first, second)?;
-                self.push(component, halves.clone())?;
+                let (summand, at_infinity) = self.pair(node, first, second)?;
+                self.push(summand, halves.clone())?;
                 if at_infinity == 0 {
                     Ok(())
                 } else {
-                    self.push(Component::Infinity(None), -halves.clone() * at_infinity)
+                    self.push(Summand::Infinity(None), -halves.clone() * at_infinity)
                 }
             }
             (Brackets::Round, [u, v, degree]) => self.magma_triple(node, u, v, degree, halves),
@@ -411,24 +409,24 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn component(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Option<Component>> {
+    fn summand(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Option<Summand>> {
         if u[u.len() - 1].may_vanish() {
             return Err(self.invalid(node, "the leading coefficient of u may be zero; drop it, or give it more digits"));
         }
         // The remainders modulo u grow to the size of its powers.
         let steps = (self.equation.f.len().max(2 * v.len()) + 1).saturating_sub(u.len()) as u64;
         self.evaluator.charge_division(u, steps)?;
-        Component::affine(self.equation, u, v)
+        Summand::affine(self.equation, u, v)
     }
 
-    fn mumford(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Component> {
+    fn mumford(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Summand> {
         let problem = "this is not a Mumford pair on the curve: u does not divide v^2 + h*v - f; check the signs and the \
                        model, and that no variable stands for an algebraic number";
-        self.component(node, u, v)?.ok_or_else(|| self.invalid(node, problem))
+        self.summand(node, u, v)?.ok_or_else(|| self.invalid(node, problem))
     }
 
     /// A point or a Mumford pair, and the degree at infinity that the notation subtracts.
-    fn pair(&mut self, node: &Node, first: &Node, second: &Node) -> Result<(Component, usize)> {
+    fn pair(&mut self, node: &Node, first: &Node, second: &Node) -> Result<(Summand, usize)> {
         let (u, v) = (self.in_x(first, false)?, self.in_x(second, true)?);
         if u.len() > 1 {
             return Ok((self.mumford(node, &u, &v)?, u.len() - 1));
@@ -438,8 +436,8 @@ impl<'a> Reader<'a> {
                 .evaluator
                 .error(second, "a point needs numbers as coordinates, and a Mumford pair a u that is not constant"));
         }
-        let component = self.component(node, &[Numbers.neg(&Numbers.coefficient(&u, 0)), 1.into()], &v)?;
-        Ok((component.ok_or_else(|| self.off_curve(node))?, 0))
+        let summand = self.summand(node, &[Numbers.neg(&Numbers.coefficient(&u, 0)), 1.into()], &v)?;
+        Ok((summand.ok_or_else(|| self.off_curve(node))?, 0))
     }
 
     fn off_curve(&self, node: &Node) -> Error {

@@ -2,8 +2,8 @@
 
 use super::{Reader, check_multiplicity};
 use crate::algebra::{Field, Polynomials};
-use crate::curve::Component;
-use crate::fields::{GlobalElement, Number, Numbers};
+use crate::curve::Summand;
+use crate::fields::{Number, Numbers};
 use crate::runtime::Result;
 use crate::text::syntax::{Kind, Node};
 use rug::{Integer, Rational};
@@ -13,10 +13,10 @@ impl Reader<'_> {
         let [x, y, z] = coordinates.map(|coordinate| self.evaluator.constant(coordinate));
         let (k, x, y, z, weight) = (Numbers, x?, y?, z?, self.equation.genus() + 1);
         self.evaluator.charge_division(&[x.clone(), z.clone()], weight as u64)?;
-        let component = if !z.may_vanish() {
+        let summand = if !z.may_vanish() {
             let u = [k.neg(&k.div(&x, &z)?), 1.into()];
-            let weighted = self.component(node, &u, &[k.div(&y, &k.power(&z, &weight.into()))?])?;
-            let plane = if z.is_one() { None } else { self.component(node, &u, &[k.div(&y, &z)?])? };
+            let weighted = self.summand(node, &u, &[k.div(&y, &k.power(&z, &weight.into()))?])?;
+            let plane = if z.is_one() { None } else { self.summand(node, &u, &[k.div(&y, &z)?])? };
             match (weighted, plane) {
                 // As in Cremona's tables.
                 (None, plane) if self.equation.f.len() == 4 => plane,
@@ -32,13 +32,13 @@ impl Reader<'_> {
                 self.invalid(node, "z may be zero, so the point is ambiguous; write an exact 0, or more digits")
             );
         } else if !x.may_vanish() {
-            Component::at_infinity(self.equation, &k.div(&y, &k.power(&x, &weight.into()))?)
+            Summand::at_infinity(self.equation, &k.div(&y, &k.power(&x, &weight.into()))?)
         } else if k.is_zero(&x) && !y.may_vanish() {
             return self.infinity(node, halves);
         } else {
             None
         };
-        self.push(component.ok_or_else(|| self.off_curve(node))?, halves.clone())
+        self.push(summand.ok_or_else(|| self.off_curve(node))?, halves.clone())
     }
 
     /// Magma's (u, v, d).
@@ -64,7 +64,7 @@ impl Reader<'_> {
             is_reduced
                 && fits
                 && (u.len() - 1..=2 * crate::runtime::limits::MAX_DEGREE).contains(&degree)
-                && (degree + 1 == u.len() || Component::at_infinity(self.equation, &slope).is_some())
+                && (degree + 1 == u.len() || Summand::at_infinity(self.equation, &slope).is_some())
         };
         let degree = degree.to_usize().filter(is_valid).ok_or_else(|| self.evaluator.error(node, ambiguous))?;
         self.less_fibres(node, &u, &v, degree, halves)
@@ -84,14 +84,14 @@ impl Reader<'_> {
             return Err(self.not_a_divisor(node));
         }
         if u.len() > 1 {
-            let component = self.mumford(node, u, v)?;
-            self.push(component, halves.clone())?;
+            let summand = self.mumford(node, u, v)?;
+            self.push(summand, halves.clone())?;
         }
         if degree >= u.len() {
-            let component = Component::at_infinity(self.equation, &Numbers.coefficient(v, self.equation.genus() + 1));
-            self.push(component.ok_or_else(|| self.off_curve(node))?, halves.clone() * (degree + 1 - u.len()))?;
+            let summand = Summand::at_infinity(self.equation, &Numbers.coefficient(v, self.equation.genus() + 1));
+            self.push(summand.ok_or_else(|| self.off_curve(node))?, halves.clone() * (degree + 1 - u.len()))?;
         }
-        self.push(Component::Infinity(None), -halves.clone() * degree)
+        self.push(Summand::Infinity(None), -halves.clone() * degree)
     }
 
     pub(super) fn fractions(&mut self, pairs: &[Node]) -> Result<Vec<Number>> {
@@ -115,8 +115,8 @@ impl Reader<'_> {
             return Err(self.not_a_divisor(node));
         }
         if degree > 0 {
-            let component = self.mumford(node, &u, &v)?;
-            self.push(component, halves.clone())?;
+            let summand = self.mumford(node, &u, &v)?;
+            self.push(summand, halves.clone())?;
         }
         let at_plus = n - g.div_ceil(2);
         let at_minus = -at_plus.clone() - degree;
@@ -136,6 +136,6 @@ impl Reader<'_> {
                         over Q_p, add the points (1 : s : 0) that are meant";
             self.evaluator.source.note(note.into());
         }
-        self.push(Component::Infinity(None), -halves.clone() * degree)
+        self.push(Summand::Infinity(None), -halves.clone() * degree)
     }
 }

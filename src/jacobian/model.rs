@@ -1,0 +1,80 @@
+//! A small model over Z, on which searches find more and fewer primes are bad. No proof needs it to be the least.
+
+use super::classes::{Cover, binary_form};
+use crate::algebra::Field;
+use crate::curve::{Change, Equation};
+use crate::fields::{Number, Numbers};
+use crate::height::neron::bounds::Invariants;
+use crate::kernel::{CoprimeBase, valuation};
+use crate::reduction::IntegralModel;
+use crate::runtime::{Result, Step, watch};
+use rug::{Integer, Rational};
+use std::sync::Arc;
+
+/// Another model of a curve, with the maps between the two.
+pub struct OtherModel {
+    pub forth: Cover,
+    pub back: Cover,
+}
+
+impl OtherModel {
+    pub fn by(change: &Change, equation: &Arc<Equation>) -> Result<Self> {
+        let other = Arc::new(Equation::new(&change.equation(&Numbers, &equation.f), &[])?);
+        Ok(OtherModel {
+            forth: Cover::undoing(&change.inverse()?, other)?,
+            back: Cover::undoing(change, equation.clone())?,
+        })
+    }
+
+    /// Integral, minimal at the primes that trial division finds and at `p`, and then reduced.
+    pub fn small(equation: &Arc<Equation>, p: Option<u64>) -> Result<Self> {
+        let denominator = equation.f.iter().fold(Integer::from(1), |lcm, c| lcm.lcm(c.centre().denom()));
+        let mut change = Change { y_scale: denominator.into(), ..Change::identity() };
+        let moved = |change: &Change| Equation::new(&change.equation(&Numbers, &equation.f), &[]);
+        let (bad, mut base) = (bad_primes(&moved(&change)?)?, CoprimeBase::default());
+        base.add(&bad)?;
+        let repeated = base.0.iter().filter(|q| valuation(&bad, q) > 1).filter_map(Integer::to_u32);
+        for q in repeated.map(u64::from).chain(p) {
+            change = change.then(&IntegralModel::minimal(&moved(&change)?, &q)?.change);
+        }
+        Self::by(&change.then(&reducing(binary_form(&moved(&change)?))?), equation)
+    }
+
+    pub fn equation(&self) -> &Arc<Equation> {
+        &self.forth.target
+    }
+}
+
+/// An integer that is prime to just those odd primes at which this model is integral and smooth.
+pub fn bad_primes(equation: &Equation) -> Result<Integer> {
+    let Invariants { content, discriminant, .. } = Invariants::new(&equation.f)?;
+    Ok(discriminant.centre().numer().clone().abs() * content.numer() * content.denom())
+}
+
+/// The square of Bombieri's norm, which is convex on the upper half plane.
+fn size(form: &[Number]) -> Rational {
+    let degree = Integer::from(form.len() - 1);
+    form.iter().zip(0..).map(|(c, i)| c.centre().clone().square() / degree.clone().binomial(i)).sum()
+}
+
+/// Shifts of x and of 1/x, by steps that double for as long as the form shrinks.
+fn reducing(mut form: Vec<Number>) -> Step<Change> {
+    let (mut change, mut least, mut idle) = (Change::identity(), size(&form), 0);
+    for (is_inverted, sign) in [(false, 1), (false, -1), (true, 1), (true, -1)].into_iter().cycle() {
+        let mut by = Number::from(sign);
+        idle += 1;
+        loop {
+            watch::poll()?;
+            let step = if is_inverted { Change::new(1, 0, by.clone(), 1) } else { Change::new(1, by.clone(), 0, 1) };
+            let moved = step.form(&Numbers, &form, form.len() - 1);
+            if size(&moved) >= least {
+                break;
+            }
+            (least, form, change, by, idle) = (size(&moved), moved, change.then(&step), Numbers.times(&by, 2), 0);
+        }
+        if idle == 4 {
+            break;
+        }
+    }
+    Ok(change)
+}

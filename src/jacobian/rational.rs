@@ -1,0 +1,132 @@
+//! Exact arithmetic over Q: square roots, rational roots, a fraction from its digits, and prime factors.
+
+use crate::algebra::{Euclid, Field, Polynomials};
+use crate::fields::{FiniteField, IntegersMod, Number, Numbers, primitive_part};
+use crate::kernel::{CoprimeBase, is_prime, nearest_to_zero};
+use crate::runtime::{Result, Step, refuse, watch};
+use rug::ops::RemRounding;
+use rug::{Integer, Rational};
+
+/// The fraction with this residue whose two terms are below √(modulus/2), if there is one. Otherwise any fraction.
+pub fn reconstructed(residue: &Integer, modulus: &Integer) -> Rational {
+    let bound = Integer::from(modulus >> 1).sqrt();
+    let (mut last, mut next) =
+        ((modulus.clone(), Integer::new()), (residue.clone().rem_euc(modulus), Integer::from(1)));
+    while next.0 > bound {
+        let (quotient, remainder) = last.0.div_rem(next.0.clone());
+        let cofactor = last.1 - quotient * &next.1;
+        last = std::mem::replace(&mut next, (remainder, cofactor));
+    }
+    next.into()
+}
+
+/// The rational roots of a nonzero polynomial.
+///
+/// The leading coefficient times such a root is an integer, and by Cauchy's bound at most twice the largest coefficient.
+/// So it is read from the roots modulo a large power of a prime at which they are simple.
+pub fn rational_roots(f: &[Number]) -> Step<Vec<Rational>> {
+    let f = Numbers.trimmed(f.to_vec());
+    let f = Numbers.quotient(&f, &Numbers.gcd(&f, &Numbers.derivative(&f))?);
+    if f.len() < 2 {
+        return Ok(Vec::new());
+    }
+    let (integral, mut prime) = (primitive_part(&f).0, IntegersMod(2.into()));
+    let (lead, bound) =
+        (&integral[f.len() - 1], integral.iter().map(|c| c.clone().abs() * 4).max().unwrap_or_default());
+    let simple = loop {
+        prime.0.next_prime_mut();
+        let reduced = prime.reduce_all(&integral);
+        if !lead.is_divisible(&prime.0) && prime.coprime(&reduced, &prime.derivative(&reduced))? {
+            break prime.roots(&reduced)?;
+        }
+    };
+    let mut roots = Vec::new();
+    for mut root in simple {
+        let mut k = prime.clone();
+        while k.0 <= bound {
+            watch::poll()?;
+            k.0.square_mut();
+            let a = k.reduce_all(&integral);
+            root = k.sub(&root, &k.div(&k.evaluate(&a, &root), &k.evaluate(&k.derivative(&a), &root))?);
+        }
+        let candidate = Rational::from((nearest_to_zero(root * lead, &k.0), lead));
+        roots.extend(Numbers.is_zero(&Numbers.evaluate(&f, &(&candidate).into())).then_some(candidate));
+    }
+    Ok(roots)
+}
+
+/// A proper factor of a composite, by Pollard's rho in Brent's form, within so many steps.
+fn proper_factor(n: &Integer, steps: u64) -> Result<Option<Integer>> {
+    const BATCH: u64 = 64;
+    let (mut shift, mut anchor, mut x, mut product) = (1u32, Integer::from(2), Integer::from(2), Integer::from(1));
+    for step in 1..=steps {
+        watch::poll()?;
+        x = (x.square() + shift) % n;
+        product = product * Integer::from(&x - &anchor) % n;
+        if step % BATCH == 0 {
+            watch::report("factoring", step as usize, steps as usize)?;
+            match std::mem::replace(&mut product, 1.into()).gcd(n) {
+                common if common == *n => (shift, x, anchor) = (shift + 1, 2.into(), 2.into()),
+                common if common > 1 => return Ok(Some(common)),
+                _ => {}
+            }
+        }
+        if step.is_power_of_two() {
+            anchor = x.clone();
+        }
+    }
+    Ok(None)
+}
+
+/// The primes that divide any of some nonzero integers, in order.
+pub fn prime_factors(numbers: &[Integer], steps: u64) -> Result<Vec<Integer>> {
+    let mut base = CoprimeBase::default();
+    numbers.iter().try_for_each(|n| base.add(n))?;
+    while let Some(composite) = base.0.iter().find(|n| !is_prime(n)) {
+        let Some(factor) = proper_factor(composite, steps)? else {
+            refuse!(
+                Limit,
+                "quadratic Chabauty needs the primes of the discriminant, and its factor {:.200} has not split; raise \
+                 the option effort",
+                composite.to_string()
+            );
+        };
+        base.refine(&factor)?;
+    }
+    base.0.sort();
+    Ok(base.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn the_roots_that_were_put_in_come_out(roots in prop::collection::vec((-900i64..900, 1i64..900), 0..5)) {
+            let linear = |f: Vec<Number>, &(a, b): &(i64, i64)| Numbers.poly_mul(&f, &[(-a).into(), b.into()]);
+            let mut found = rational_roots(&roots.iter().fold([-2, 0, 1].map(Number::from).into(), linear)).unwrap();
+            let mut roots: Vec<Rational> = roots.into_iter().map(Rational::from).collect();
+            roots.sort();
+            roots.dedup();
+            found.sort();
+            prop_assert_eq!(found, roots);
+        }
+
+        #[test]
+        fn a_fraction_comes_back_from_its_residue(a in -700i64..700, b in 1i64..700) {
+            let modulus = Integer::from(1_000_003);
+            let residue = Integer::from(b).invert(&modulus).unwrap() * a;
+            prop_assert_eq!(reconstructed(&residue, &modulus), Rational::from((a, b)));
+        }
+    }
+
+    #[test]
+    fn a_square_factor_is_found_past_trial_division_or_the_number_is_refused() {
+        let (p, q) = (Integer::from(1_000_000_007), Integer::from(998_244_353));
+        let n = [p.clone().square() * &q * 12];
+        assert_eq!(prime_factors(&n, 1 << 20).unwrap(), [2.into(), 3.into(), q, p]);
+        assert!(prime_factors(&n, 1 << 7).is_err());
+    }
+}

@@ -1,0 +1,8 @@
+//! The choice among Chabauty's methods, and the local heights that the quadratic ones need.
+
+pub mod generators;
+pub mod involution;
+pub mod plan;
+pub mod problem;
+pub mod torsion;
+pub mod values;
