@@ -10,6 +10,8 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "objects.h"
+
 /* GP objects cannot own a handle, so curves are kept here, by their text. */
 static ph_session *session;
 static pthread_once_t session_once = PTHREAD_ONCE_INIT;
@@ -32,149 +34,6 @@ static pthread_t gp_thread;
 
 __attribute__((constructor)) static void remember_gp_thread(void) { gp_thread = pthread_self(); }
 
-static void write_value(pari_str *out, GEN x);
-
-static void write_integer(pari_str *out, GEN n) { str_puts(out, itostr(n)); }
-
-static void write_bracketed(pari_str *out, GEN x) {
-    str_putc(out, '(');
-    write_value(out, x);
-    str_putc(out, ')');
-}
-
-static void write_residue(pari_str *out, GEN residue, GEN modulus) {
-    str_puts(out, "Mod(");
-    write_integer(out, residue);
-    str_puts(out, ", ");
-    write_integer(out, modulus);
-    str_putc(out, ')');
-}
-
-/* Every coefficient is written, as a zero may be inexact or lie in a finite field. */
-static void write_polynomial(pari_str *out, GEN f, const char *name) {
-    if (gequalX(f)) {
-        str_puts(out, name);
-        return;
-    }
-    write_bracketed(out, lg(f) > 2 ? gel(f, 2) : gen_0);
-    for (long i = 3; i < lg(f); i++) {
-        str_puts(out, " + ");
-        write_bracketed(out, gel(f, i));
-        str_puts(out, stack_sprintf("*%s^%ld", name, i - 2));
-    }
-}
-
-static const char *variable_of(GEN f) { return GENtostr_raw(pol_x(varn(f))); }
-
-/* Fields in GP are often in y, which the library keeps for the curve. */
-static const char *generator_of(GEN T) {
-    const char *name = variable_of(T);
-    return strlen(name) == 1 && strchr("xyXY", *name) ? "a" : name;
-}
-
-static void write_polmod(pari_str *out, GEN element, GEN T) {
-    str_puts(out, "Mod(");
-    if (typ(element) == t_POL) write_polynomial(out, element, generator_of(T)); else write_value(out, element);
-    str_puts(out, ", ");
-    write_polynomial(out, T, generator_of(T));
-    str_putc(out, ')');
-}
-
-static void write_vector(pari_str *out, GEN v) {
-    str_putc(out, '[');
-    for (long i = 1; i < lg(v); i++) {
-        if (i > 1) str_puts(out, ", ");
-        write_value(out, gel(v, i));
-    }
-    str_putc(out, ']');
-}
-
-static void write_value(pari_str *out, GEN x) {
-    switch (typ(x)) {
-    case t_STR: str_puts(out, GSTR(x)); return;
-    case t_INT: write_integer(out, x); return;
-    case t_INFINITY: str_puts(out, inf_get_sign(x) > 0 ? "inf" : "-inf"); return;
-    case t_POL: write_polynomial(out, x, variable_of(x)); return;
-    case t_POLMOD: write_polmod(out, gel(x, 2), gel(x, 1)); return;
-    case t_INTMOD: write_residue(out, gel(x, 2), gel(x, 1)); return;
-    case t_FRAC:
-    case t_RFRAC:
-        write_bracketed(out, gel(x, 1));
-        str_putc(out, '/');
-        write_bracketed(out, gel(x, 2));
-        return;
-    case t_PADIC:
-        write_value(out, padic_to_Q(x));
-        str_puts(out, stack_sprintf(" + O(%s^%ld)", itostr(gel(x, 2)), padicprec(x, gel(x, 2))));
-        return;
-    case t_FFELT:
-        if (FF_f(x) > 1) break;
-        write_residue(out, constant_coeff(FF_to_FpXQ(x)), FF_p(x));
-        return;
-    case t_VEC:
-    case t_COL:
-    case t_LIST:
-    case t_VECSMALL: write_vector(out, gtovec(x)); return;
-    case t_MAT: write_vector(out, gtovec(shallowtrans(x))); return;
-    }
-    pari_err(e_MISC, "padicheight: numbers must be rational, p-adic or a t_POLMOD, and a %s is in another field or ring",
-             type_name(typ(x)));
-}
-
-/* By value, and not as GP prints it. The text lies on GP's stack. */
-static const char *text_of(GEN x) {
-    pari_str out;
-    str_init(&out, 1);
-    write_value(&out, x);
-    *out.cur = 0;
-    return out.string;
-}
-
-/* That of the first t_POLMOD in an object, or NULL. */
-static GEN modulus_in(GEN x) {
-    if (typ(x) == t_POLMOD) return gel(x, 1);
-    if (typ(x) == t_LIST) return modulus_in(gtovec(x));
-    if (!is_matvec_t(typ(x)) && typ(x) != t_POL && typ(x) != t_RFRAC) return NULL;
-    GEN T = NULL;
-    for (long i = typ(x) == t_POL ? 2 : 1; !T && i < lg(x); i++) T = modulus_in(gel(x, i));
-    return T;
-}
-
-/* The polynomial of the number field of a request, or NULL. */
-static GEN field_of(GEN C, GEN settings, GEN inputs) {
-    for (long i = 1; i < lg(settings); i += 2)
-        if (typ(gel(settings, i)) == t_STR && !strcmp(GSTR(gel(settings, i)), "field")) return typ(gel(settings, i + 1)) == t_POL ? gel(settings, i + 1) : NULL;
-    if (!checkell_i(C)) return modulus_in(mkvec3(C, settings, inputs));
-    return ell_get_type(C) == t_ELL_NF ? nf_get_pol(ellnf_get_nf(C)) : modulus_in(mkvec3(vecslice(C, 1, 5), settings, inputs));
-}
-
-static GEN field_text(GEN T) {
-    pari_str out;
-    str_init(&out, 1);
-    write_polynomial(&out, T, generator_of(T));
-    *out.cur = 0;
-    return strtoGENstr(out.string);
-}
-
-/* An ellinit keeps its field apart from its coefficients. Over Q_p those are lifts, known to the field's precision. */
-static GEN coefficients_of(GEN E) {
-    GEN a = vecslice(E, 1, 5);
-    const long field = ell_get_type(E);
-    if (field == t_ELL_Qp) {
-        for (long i = 1; i <= 5; i++) gel(a, i) = gadd(gel(a, i), zeropadic(ellQp_get_p(E), ellQp_get_prec(E)));
-    } else if (field == t_ELL_Rg && !modulus_in(a)) {
-        pari_err(e_MISC, "padicheight: the curve is over another field; give one over Q, Q_p or a number field");
-    }
-    return a;
-}
-
-static const char *curve_text(GEN C) {
-    if (checkell_i(C)) return text_of(coefficients_of(C));
-    /* What hyperellpadicinit returns. */
-    if (typ(C) == t_VEC && (lg(C) == 2 || (lg(C) == 3 && typ(gel(C, 2)) == t_POLMOD)) && typ(gel(C, 1)) == t_STR) return GSTR(gel(C, 1));
-    return text_of(C);
-}
-
 static int is_interrupted(void *data, const char *stage, double fraction) {
     Call *call = data;
     (void)stage;
@@ -189,9 +48,9 @@ static void *perform(void *data) {
     ph_options *options = NULL;
     pthread_once(&session_once, start_session);
     ph_status status = ph_options_new(0, 0, &options);
+    if (status == PH_OK) status = ph_options_set_progress(options, is_interrupted, call);
     for (size_t i = 0; status == PH_OK && i < call->setting_count; i += 2)
         status = ph_options_set(options, call->settings[i], call->settings[i + 1]);
-    if (status == PH_OK) status = ph_options_set_progress(options, is_interrupted, call);
     if (status == PH_OK) status = ph_session_curve_for(session, call->curve, options, &curve);
     if (status == PH_OK && call->operation)
         status = ph_compute(curve, call->operation, call->inputs, call->input_count, options, &call->result);
@@ -221,41 +80,6 @@ static void perform_beside(Call *call) {
     pthread_cleanup_pop(0);
 }
 
-static GEN rational_of(const char *text) {
-    const char *slash = strchr(text, '/');
-    GEN size = strtoi(text + (*text == '-'));
-    if (slash) size = gdiv(size, strtoi(slash + 1));
-    return *text == '-' ? gneg(size) : size;
-}
-
-/* T is the polynomial of the field, if that came as a GP object. */
-static GEN object_of(const ph_result *result, GEN T) {
-    const ph_kind kind = ph_result_kind(result);
-    if (kind == PH_KIND_RATIONAL) return rational_of(ph_result_text(result));
-    if (kind == PH_KIND_BOOLEAN) return strcmp(ph_result_text(result), "true") ? gen_0 : gen_1;
-    if (kind == PH_KIND_PADIC) {
-        GEN p = utoi(ph_result_prime(result));
-        GEN value = gmul(strtoi(ph_result_unit(result)), gpowgs(p, ph_result_valuation(result)));
-        return gadd(value, zeropadic(p, ph_result_precision(result)));
-    }
-    if (kind != PH_KIND_LIST && kind != PH_KIND_MATRIX && kind != PH_KIND_RECORD && kind != PH_KIND_POLYNOMIAL) return strtoGENstr(ph_result_text(result));
-    const long length = (long)ph_result_length(result);
-    GEN items = cgetg(length + 1, t_VEC), names = cgetg(length + 1, t_COL);
-    for (long i = 1; i <= length; i++) {
-        const ph_result *item = ph_result_item(result, (size_t)i - 1);
-        gel(items, i) = object_of(item, T);
-        gel(names, i) = kind == PH_KIND_RECORD ? strtoGENstr(ph_result_name(item)) : gen_0;
-    }
-    if (kind == PH_KIND_POLYNOMIAL) {
-        GEN element = RgV_to_RgX(items, T ? varn(T) : fetch_user_var(ph_result_name(ph_result_item(result, 0))));
-        /* At one of several places it is reduced modulo a factor of T, and is no class modulo T. */
-        return T && length == degpol(T) ? mkpolmod(element, T) : element;
-    }
-    if (kind == PH_KIND_RECORD) return gtomap(mkmat2(names, shallowtrans(items)));
-    if (kind == PH_KIND_MATRIX) return length ? matconcat(shallowtrans(items)) : cgetg(1, t_MAT);
-    return items;
-}
-
 /* Takes over the result, and frees it even if GP's stack overflows. */
 static GEN answer_of(ph_result *result, GEN T) {
     GEN volatile answer = gen_0;
@@ -273,35 +97,92 @@ static GEN answer_of(ph_result *result, GEN T) {
     return answer;
 }
 
-static GEN with_field(GEN settings, GEN T) {
-    GEN all = mkvec2(strtoGENstr("field"), field_text(T));
-    for (long i = 1; i < lg(settings); i += 2)
-        if (!gidentical(gel(settings, i), gel(all, 1))) all = shallowconcat(all, vecslice(settings, i, i + 1));
+/* The value of the last setting of that name, or NULL. The others are returned without it. */
+static GEN take(GEN *settings, const char *name) {
+    GEN value = NULL, rest = cgetg(1, t_VEC);
+    for (long i = 1; i < lg(*settings); i += 2)
+        if (typ(gel(*settings, i)) == t_STR && !strcmp(GSTR(gel(*settings, i)), name)) value = gel(*settings, i + 1);
+        else rest = shallowconcat(rest, vecslice(*settings, i, i + 1));
+    *settings = rest;
+    return value;
+}
+
+static GEN setting(const char *name, GEN value) { return mkvec2(strtoGENstr(name), value); }
+
+/* A prime ideal may be the place, or stand for the prime and the place at once. A column is an element of the field. */
+static GEN with_elements(Field *field, GEN settings) {
+    GEN all = cgetg(1, t_VEC);
+    for (long i = 1; i < lg(settings); i += 2) {
+        GEN name = gel(settings, i), value = gel(settings, i + 1);
+        const char *word = typ(name) == t_STR ? GSTR(name) : "";
+        if (checkprid_i(value)) {
+            if (strcmp(word, "place")) all = shallowconcat(all, mkvec2(name, pr_get_p(value)));
+            all = shallowconcat(all, setting("place", generators_of(field, value)));
+        } else {
+            const int is_number = !strcmp(word, "place") || !strcmp(word, "trace");
+            all = shallowconcat(all, mkvec2(name, is_number && is_element(field, value) ? basistoalg(field->nf, value) : value));
+        }
+    }
     return all;
+}
+
+static void ask(Call *call, Field *field, GEN settings, GEN inputs) {
+    call->input_count = (size_t)lg(inputs) - 1;
+    call->setting_count = (size_t)lg(settings) - 1;
+    call->inputs = (const char **)new_chunk(call->input_count + 1);
+    call->settings = (const char **)new_chunk(call->setting_count + 1);
+    for (size_t i = 0; i < call->setting_count; i++) call->settings[i] = text_of(field, gel(settings, i + 1));
+    for (size_t i = 0; i < call->input_count; i++) {
+        const int was_shared = field->is_shared;
+        /* A form is written in x and y, whatever the field is in. */
+        if (i == 0 && field->T && !strcmp(call->operation, "integrate")) field->is_shared |= !!strcmp(variable_of(field->T), generator_of(field->T));
+        call->inputs[i] = text_of(field, gel(inputs, i + 1));
+        field->is_shared = was_shared;
+    }
+    BLOCK_SIGINT_START
+    if (call->on_gp_thread) perform(call); else perform_beside(call);
+    BLOCK_SIGINT_END
+}
+
+/* With the option native: a polynomial in x, or series in a t that comes before any other variable. */
+static GEN native(const char *operation, GEN value) {
+    if (!strcmp(operation, "charpoly")) return gtopoly(value, 0);
+    if (strcmp(operation, "expand")) {
+        pari_warn(warner, "padicheight: the option native has no bearing on %s, and is not used", operation);
+        return value;
+    }
+    return with_values(value, " X Y height integrals lambda ", series_of, varhigher("t", 0));
 }
 
 /* `settings` and `options` each alternate names and values; `inputs` is a vector. */
 static GEN run(const char *operation, GEN C, GEN settings, GEN inputs, GEN options) {
     if (options && (!is_vec_t(typ(options)) || !odd(lg(options)))) pari_err_TYPE("padicheight [options must be [name, value, ...]]", options);
     if (options) settings = shallowconcat(settings, gtovec(options));
-    GEN T = field_of(C, settings, inputs);
-    if (T) settings = with_field(settings, T);
-    Call call = {.operation = operation, .curve = curve_text(C), .on_gp_thread = pthread_equal(pthread_self(), gp_thread)};
-    call.input_count = (size_t)lg(inputs) - 1;
-    call.setting_count = (size_t)lg(settings) - 1;
-    call.inputs = (const char **)new_chunk(call.input_count + 1);
-    call.settings = (const char **)new_chunk(call.setting_count + 1);
-    for (size_t i = 0; i < call.input_count; i++) call.inputs[i] = text_of(gel(inputs, i + 1));
-    for (size_t i = 0; i < call.setting_count; i++) call.settings[i] = text_of(gel(settings, i + 1));
-    BLOCK_SIGINT_START
-    if (call.on_gp_thread) perform(&call); else perform_beside(&call);
-    BLOCK_SIGINT_END
+    GEN given = take(&settings, "field"), is_native = take(&settings, "native");
+    Field field = field_of(C, given, mkvec2(settings, inputs)), none = {.T = NULL};
+    if (field.T) given = strtoGENstr(text_of(&(Field){.T = field.T}, field.T));
+    settings = with_elements(&field, settings);
+    if (given) settings = shallowconcat(setting("field", strtoGENstr(text_of(&none, given))), settings);
+    Call call = {.operation = operation, .curve = curve_text(&field, C), .on_gp_thread = pthread_equal(pthread_self(), gp_thread)};
+    ask(&call, &field, settings, inputs);
+    if (field.met_columns && (call.status == PH_ERROR_SYNTAX || call.status == PH_ERROR_INVALID)) {
+        /* Over a quadratic field, two columns may be two rational points. */
+        const char *first = stack_strdup(call.message);
+        field.has_columns = 0;
+        ask(&call, &field, settings, inputs);
+        if (call.status == PH_ERROR_SYNTAX || call.status == PH_ERROR_INVALID) pari_err(e_MISC, "padicheight: %s", first);
+    }
     if (call.status != PH_OK) pari_err(e_MISC, "padicheight: %s", call.message);
-    if (operation) return answer_of(call.result, T);
-    return T ? mkvec2(strtoGENstr(call.curve), mkpolmod(gen_1, T)) : mkvec(strtoGENstr(call.curve));
+    if (field.met_shared)
+        pari_warn(warner, "padicheight: %s is the variable of the field, but is read here as a coordinate of the curve; give an "
+                          "element of the field as a t_POLMOD", variable_of(field.T));
+    if (operation) {
+        GEN answer = answer_of(call.result, field.T);
+        return is_native && !gequal0(is_native) ? native(operation, answer) : answer;
+    }
+    GEN text = strtoGENstr(call.curve);
+    return field.T ? mkvec4(text, mkpolmod(gen_1, field.T), field.nf ? field.nf : gen_0, stoi(field.is_shared)) : mkvec(text);
 }
-
-static GEN setting(const char *name, GEN value) { return mkvec2(strtoGENstr(name), value); }
 
 static GEN at(GEN p, GEN n) { return shallowconcat(setting("p", p), setting("prec", n)); }
 
@@ -315,7 +196,9 @@ static GEN generators(GEN V) {
     if (typ(V) == t_STR) return cgetg(1, t_VEC);
     if (!is_vec_t(typ(V)) && typ(V) != t_LIST) pari_err_TYPE("padicheight [a vector of divisors is needed]", V);
     GEN entries = gtovec(V);
-    if (lg(entries) > 2 && RgV_is_QV(entries)) return mkvec(entries);
+    int is_point = lg(entries) > 2;
+    for (long i = 1; i < lg(entries); i++) is_point &= is_scalar_t(typ(gel(entries, i))) || typ(gel(entries, i)) == t_POL;
+    if (is_point) return mkvec(entries);
     for (long i = 1; i < lg(entries); i++)
         if (is_vec_t(typ(gel(entries, i)))) gel(entries, i) = mkvec(gel(entries, i));
     return entries;
@@ -325,7 +208,7 @@ static GEN generators(GEN V) {
 static GEN primes_and_digits(GEN R, GEN n) {
     if (is_vec_t(typ(R)) && lg(R) > 1) {
         GEN texts = cgetg(lg(R), t_VEC);
-        for (long i = 1; i < lg(R); i++) gel(texts, i) = strtoGENstr(text_of(gel(R, i)));
+        for (long i = 1; i < lg(R); i++) gel(texts, i) = strtoGENstr(text_of(&(Field){.T = NULL}, gel(R, i)));
         R = strjoin(texts, strtoGENstr(lg(R) == 3 ? ".." : ","));
     }
     return shallowconcat(setting("primes", R), setting("prec", n));
@@ -357,10 +240,15 @@ ENTRY(psi, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(eta, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(expand, at(p, n), TWO(D, P), GEN p, GEN n, GEN D, GEN P, GEN o)
 
-/* A triple as the functions here and GP's own take a point. */
-static GEN point_of(GEN C, GEN triple) {
-    if (isint1(gel(triple, 3))) return vecslice(triple, 1, 2);
-    return checkell_i(C) && isintzero(gel(triple, 3)) ? ellinf() : triple;
+/* Triples as the functions here and GP's own take points. */
+static GEN points_of(GEN triples, GEN C) {
+    GEN points = shallowcopy(triples);
+    for (long i = 1; i < lg(points); i++) {
+        GEN triple = gel(points, i);
+        if (isint1(gel(triple, 3))) gel(points, i) = vecslice(triple, 1, 2);
+        else if (checkell_i(C) && isintzero(gel(triple, 3))) gel(points, i) = ellinf();
+    }
+    return points;
 }
 
 /* V is the rank, or generators. */
@@ -368,14 +256,8 @@ static GEN find_points(const char *operation, GEN C, GEN settings, GEN V, GEN o)
     const int is_rank = typ(V) == t_INT;
     settings = is_rank ? shallowconcat(settings, setting("rank", V)) : with_generators(settings, V);
     GEN answer = run(operation, C, shallowconcat(settings, setting("coordinates", gen_1)), is_rank ? NONE : generators(V), o);
-    GEN record = typ(answer) == t_VEC ? gel(answer, 1) : answer, table = maptomat_shallow(record), values = gel(table, 2);
-    for (long row = 1; row < lg(values); row++) {
-        const char *name = GSTR(gcoeff(table, row, 1));
-        if (strcmp(name, "points") && strcmp(name, "extra")) continue;
-        gel(values, row) = shallowcopy(gel(values, row));
-        for (long i = 1; i < lg(gel(values, row)); i++) gmael(values, row, i) = point_of(C, gmael(values, row, i));
-    }
-    return record == answer ? gtomap(table) : mkvec2(gtomap(table), gel(answer, 2));
+    GEN record = with_values(typ(answer) == t_VEC ? gel(answer, 1) : answer, " points extra ", points_of, C);
+    return typ(answer) == t_VEC ? mkvec2(record, gel(answer, 2)) : record;
 }
 
 GEN ph_gp_points(GEN C, GEN V, GEN o) {

@@ -40,25 +40,49 @@ function PolynomialText(f, name)
         : i in [1 .. #c]], " + ");
 end function;
 
+function IsAlgebraic(K) return Type(K) in {FldNum, FldQuad, FldCyc}; end function;
+
+// The number field of the first object that has one, or else Q.
+function FieldOf(X)
+    case Type(X):
+    when CrvEll, CrvHyp, RngUPolElt: K := BaseRing(X);
+    when PtEll, PtHyp: K := Parent(X[1]);
+    when JacHypPt: K := BaseRing(X[1]);
+    when RngOrdIdl, RngQuadIdl: K := NumberField(Order(X));
+    when SeqEnum, List, Tup, SetEnum:
+        for part in (Type(X) eq Tup select TupleToList(X) else X) do
+            if IsAlgebraic($$(part)) then return $$(part); end if;
+        end for;
+        return Rationals();
+    else K := Parent(X);
+    end case;
+    return IsAlgebraic(K) select K else Rationals();
+end function;
+
 function Text(X)
     case Type(X):
     when MonStgElt:
         return &cat[Strings() | c in {"\n", "\r", "'"} select " " else c : c in Eltseq(X)];
+    when CrvEll:
+        return "[" cat Joined([NumberText(c) : c in aInvariants(X)], ", ") cat "]";
     when CrvHyp:
         f, h := HyperellipticPolynomials(X);
         name := Sprint(Parent(f).1);
-        is_algebraic := Type(BaseRing(X)) in {FldNum, FldQuad, FldCyc};
-        if name eq "y" or is_algebraic then name := "x"; end if;
-        over := is_algebraic select " over Number Field in a with defining polynomial "
-            cat PolynomialText(DefiningPolynomial(BaseRing(X)), "a") else "";
-        return "[" cat PolynomialText(f, name) cat ", " cat PolynomialText(h, name) cat "]" cat over;
+        if name eq "y" or IsAlgebraic(BaseRing(X)) then name := "x"; end if;
+        return "[" cat PolynomialText(f, name) cat ", " cat PolynomialText(h, name) cat "]";
+    when PtEll:
+        return IsIdentity(X) select "inf" else "(" cat NumberText(X[1]) cat " : " cat NumberText(X[2]) cat " : 1)";
     when PtHyp:
         return "(" cat Joined([NumberText(c) : c in Eltseq(X)], " : ") cat ")";
+    when RngOrdIdl, RngQuadIdl:
+        error if not IsPrime(X), "padicheight: the ideal is not prime; give one of its factors";
+        return "[" cat Joined([NumberText(NumberField(Order(X))!c) : c in Generators(X)], ", ") cat "]";
     when JacHypPt:
         u := Degree(X[1]) eq 0 select "1" else PolynomialText(X[1], "x");
         return "(" cat u cat ", " cat PolynomialText(X[2], "x") cat ", " cat IntegerToString(X[3]) cat ")";
     when RngUPolElt:
-        return PolynomialText(X, Sprint(Parent(X).1));
+        // Its variable is the curve's, even if it has the name of the generator.
+        return PolynomialText(X, IsAlgebraic(BaseRing(X)) select "x" else Sprint(Parent(X).1));
     when RngMPolElt:
         R := Parent(X); c := Coefficients(X); m := Monomials(X); terms := ["0"];
         for i in [1 .. #c] do
@@ -85,15 +109,18 @@ end function;
 function Texts(objects) return [Strings() | Text(objects[i]) : i in [1 .. #objects]]; end function;
 
 // The entries of a sequence are told apart already, so [P, Q] among them needs no note.
-function GeneratorTexts(S)
-    if Type(S) eq MonStgElt then return ["--generators", Text(S)]; end if;
-    entries := Type(S) eq SetEnum select SetToSequence(S) else S;
-    return [Strings() | Type(entries[i]) eq SeqEnum select "[" cat Text(entries[i]) cat "]" else Text(entries[i]) : i in [1 .. #entries]];
+function GeneratorList(S)
+    if Type(S) eq MonStgElt then return [* "--generators", S *]; end if;
+    if Type(S) in {PtEll, PtHyp, JacHypPt} then return [* S *]; end if;
+    return [* Type(entry) eq SeqEnum select [* entry *] else entry : entry in S *];
 end function;
 
+// A point or an ideal over a number field brings that field to a curve over Q.
 function Ask(operation, C, settings, inputs, options)
-    request := operation cat " --curve '" cat Text(C) cat "' " cat settings;
-    for word in Texts(options) cat inputs do request cat:= " '" cat word cat "'"; end for;
+    K := FieldOf([* C, inputs, options *]);
+    over := IsAlgebraic(K) select " over Number Field in a with defining polynomial " cat PolynomialText(DefiningPolynomial(K), "a") else "";
+    request := operation cat " --curve '" cat Text(C) cat over cat "' " cat settings;
+    for word in Texts(options) cat Texts(inputs) do request cat:= " '" cat word cat "'"; end for;
     reply := Pipe("padicheight batch", request cat "\n");
     error if #reply lt 2 or Position(reply, "error") in [1, 3], "padicheight:", reply;
     return reply;
@@ -144,107 +171,112 @@ end function;
 
 // V is the rank, or generators. The points are the first field of the reply, and its only rationals before "complete".
 function FindPoints(operation, C, settings, V, options)
-    inputs := Type(V) eq RngIntElt select ["--rank", IntegerToString(V)] else GeneratorTexts(V);
+    inputs := Type(V) eq RngIntElt select [* "--rank", V *] else GeneratorList(V);
     reply := Ask(operation, C, settings cat " --coordinates --json", inputs, options);
     numbers := Exact(Substring(reply, 1, Position(reply, "complete")));
-    points := {@ C(Rationals()) | C![numbers[3*i - 2], numbers[3*i - 1], numbers[3*i]] : i in [1 .. #numbers div 3] @};
+    point := func<c | Type(C) eq CrvEll and c[3] eq 0 select C!0 else C!c>;
+    points := {@ C(Rationals()) | point(numbers[3*i - 2 .. 3*i]) : i in [1 .. #numbers div 3] @};
     return points, Position(reply, "\"complete\":true") gt 0, reply;
 end function;
 
 function Square(entries) return Matrix(Isqrt(#entries), Isqrt(#entries), entries); end function;
 
-intrinsic LocalHeightPairing(C::CrvHyp, D1::., D2::., p::RngIntElt : Precision := 20, Options := []) -> RngElt
-{The Coleman-Gross local height at p. A divisor is a JacHypPt, [P, Q] for P - Q, a PtHyp for itself less infinity, or text.}
-    return numbers[1] where numbers := AtPrime("local", C, p, Precision, Texts([* D1, D2 *]), Options);
+intrinsic LocalHeightPairing(C::Crv, D1::., D2::., p::RngIntElt : Precision := 20, Options := []) -> RngElt
+{The Coleman-Gross local height at p. A divisor is a JacHypPt, [P, Q] for P - Q, a point for itself less infinity, or text.}
+    return numbers[1] where numbers := AtPrime("local", C, p, Precision, [* D1, D2 *], Options);
 end intrinsic;
 
-intrinsic GlobalHeightPairing(C::CrvHyp, D1::., D2::., p::RngIntElt : Precision := 20, Options := []) -> FldPadElt
+intrinsic GlobalHeightPairing(C::Crv, D1::., D2::., p::RngIntElt : Precision := 20, Options := []) -> FldPadElt
 {The global p-adic height.}
-    return numbers[1] where numbers := AtPrime("global", C, p, Precision, Texts([* D1, D2 *]), Options);
+    return numbers[1] where numbers := AtPrime("global", C, p, Precision, [* D1, D2 *], Options);
 end intrinsic;
 
-intrinsic GlobalHeightMatrix(C::CrvHyp, S::., p::RngIntElt : Precision := 20, Options := []) -> Mtrx
+intrinsic GlobalHeightMatrix(C::Crv, S::., p::RngIntElt : Precision := 20, Options := []) -> Mtrx
 {The matrix of global p-adic heights of the divisors in S.}
-    return Square(numbers) where numbers := AtPrime("gram", C, p, Precision, GeneratorTexts(S), Options);
+    return Square(numbers) where numbers := AtPrime("gram", C, p, Precision, GeneratorList(S), Options);
 end intrinsic;
 
-intrinsic GlobalHeightRegulator(C::CrvHyp, S::., p::RngIntElt : Precision := 20, Options := []) -> FldPadElt
+intrinsic GlobalHeightRegulator(C::Crv, S::., p::RngIntElt : Precision := 20, Options := []) -> FldPadElt
 {The p-adic regulator of the divisors in S.}
-    return numbers[1] where numbers := AtPrime("regulator", C, p, Precision, GeneratorTexts(S), Options);
+    return numbers[1] where numbers := AtPrime("regulator", C, p, Precision, GeneratorList(S), Options);
 end intrinsic;
 
-intrinsic GlobalHeightSweep(C::CrvHyp, S::., a::RngIntElt, b::RngIntElt : Precision := 20, Options := []) -> List, MonStgElt
+intrinsic GlobalHeightSweep(C::Crv, S::., a::RngIntElt, b::RngIntElt : Precision := 20, Options := []) -> List, MonStgElt
 {The regulators at the good ordinary primes from a to b, and the JSON reply, which lists the primes skipped.}
-    expansions, reply := Expansions("sweep", C, Sprintf("--primes %o..%o --prec %o", a, b, Precision), GeneratorTexts(S), Options);
+    expansions, reply := Expansions("sweep", C, Sprintf("--primes %o..%o --prec %o", a, b, Precision), GeneratorList(S), Options);
     return [* ElementOf(FieldFor(e[1], [e]), e) : e in expansions *], reply;
 end intrinsic;
 
-intrinsic NeronSymbol(C::CrvHyp, D1::., D2::., q::RngIntElt : Options := []) -> FldRatElt
+intrinsic NeronSymbol(C::Crv, D1::., D2::., q::RngIntElt : Options := []) -> FldRatElt
 {The Neron symbol at the prime q.}
-    return Exact(Ask("symbol", C, "--at " cat IntegerToString(q), Texts([* D1, D2 *]), Options))[1];
+    return Exact(Ask("symbol", C, "--at " cat IntegerToString(q), [* D1, D2 *], Options))[1];
 end intrinsic;
 
-intrinsic ColemanFrobenius(C::CrvHyp, p::RngIntElt : Precision := 20, Options := []) -> Mtrx
+intrinsic ColemanFrobenius(C::Crv, p::RngIntElt : Precision := 20, Options := []) -> Mtrx
 {The matrix whose columns are the images of the x^i dx/2y under Frobenius.}
     return Square(numbers) where numbers := AtPrime("frobenius", C, p, Precision, [], Options);
 end intrinsic;
 
-intrinsic ColemanCharacteristicPolynomial(C::CrvHyp, p::RngIntElt : Options := []) -> RngUPolElt
+intrinsic ColemanCharacteristicPolynomial(C::Crv, p::RngIntElt : Options := []) -> RngUPolElt
 {The characteristic polynomial of Frobenius.}
     return Polynomial(Reverse(Exact(Ask("charpoly", C, Sprintf("-p %o", p), [], Options))));
 end intrinsic;
 
-intrinsic ColemanIsOrdinary(C::CrvHyp, p::RngIntElt : Options := []) -> BoolElt
+intrinsic ColemanIsOrdinary(C::Crv, p::RngIntElt : Options := []) -> BoolElt
 {Whether the curve is ordinary at p.}
     return Ask("ordinary", C, Sprintf("-p %o", p), [], Options)[1] eq "t";
 end intrinsic;
 
-intrinsic ColemanCupProduct(C::CrvHyp) -> Mtrx
+intrinsic ColemanCupProduct(C::Crv) -> Mtrx
 {The matrix of the cup product on the x^i dx/2y, for a curve over Q.}
     require BaseRing(C) cmpeq Rationals(): "The curve must be over Q";
     return Square(Exact(Ask("cup", C, "", [], [])));
 end intrinsic;
 
-intrinsic ColemanSubspace(C::CrvHyp, p::RngIntElt : Precision := 20, Options := []) -> Mtrx
+intrinsic ColemanSubspace(C::Crv, p::RngIntElt : Precision := 20, Options := []) -> Mtrx
 {A matrix whose rows span the subspace W.}
     return Matrix(Genus(C), #numbers div Genus(C), numbers) where numbers := AtPrime("subspace", C, p, Precision, [], Options);
 end intrinsic;
 
-intrinsic ColemanBasisIntegrals(C::CrvHyp, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
+intrinsic ColemanBasisIntegrals(C::Crv, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
 {The Coleman integrals of the x^i dx/2y over D, and the JSON reply.}
-    return AtPrime("integrals", C, p, Precision, Texts([* D *]), Options);
+    return AtPrime("integrals", C, p, Precision, [* D *], Options);
 end intrinsic;
 
-intrinsic ColemanIntegrate(C::CrvHyp, F::., D::., p::RngIntElt : Precision := 20, Options := []) -> RngElt
+intrinsic ColemanIntegrate(C::Crv, F::., D::., p::RngIntElt : Precision := 20, Options := []) -> RngElt
 {The Coleman integral of F dx over D, for a rational function F of x and y.}
-    return numbers[1] where numbers := AtPrime("integrate", C, p, Precision, Texts([* F, D *]), Options);
+    return numbers[1] where numbers := AtPrime("integrate", C, p, Precision, [* F, D *], Options);
 end intrinsic;
 
-intrinsic ColemanPsi(C::CrvHyp, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
+intrinsic ColemanPsi(C::Crv, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
 {The class Psi(nu_D) in the basis x^i dx/2y, and the JSON reply.}
-    return AtPrime("psi", C, p, Precision, Texts([* D *]), Options);
+    return AtPrime("psi", C, p, Precision, [* D *], Options);
 end intrinsic;
 
-intrinsic ColemanEta(C::CrvHyp, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
+intrinsic ColemanEta(C::Crv, D::., p::RngIntElt : Precision := 20, Options := []) -> SeqEnum, MonStgElt
 {The eta with canonical form nu_D - sum of eta_i x^i dx/2y, and the JSON reply.}
-    return AtPrime("eta", C, p, Precision, Texts([* D *]), Options);
+    return AtPrime("eta", C, p, Precision, [* D *], Options);
 end intrinsic;
 
-intrinsic ColemanExpand(C::CrvHyp, D::., P::PtHyp, p::RngIntElt, terms::RngIntElt : Precision := 20, Options := []) -> Mtrx, MonStgElt
-{Rows of coefficients on the disc of P: X, Y, h(D, P(t) - P), then the basis integrals. The JSON reply has the chart, the tail bound, and any logarithms and lambda.}
-    numbers, reply := AtPrime("expand", C, p, Precision, Texts([* D, P *]), Options cat [Sprintf("--terms=%o", terms)]);
+intrinsic ColemanExpand(C::Crv, D::., P::Pt, p::RngIntElt, terms::RngIntElt : Precision := 20, Options := [], Series := false) -> ., MonStgElt
+{Rows of coefficients on the disc of P: X, Y, h(D, P(t) - P), then the basis integrals; with Series, a sequence of power series. The JSON reply has the chart, the tail bound, and any logarithms and lambda.}
+    numbers, reply := AtPrime("expand", C, p, Precision, [* D, P *], [* word : word in Options *] cat [* "--terms", terms *]);
     later := Substring(reply, Position(reply, "tail_bound"), #reply - Position(reply, "tail_bound") + 1);
     further := #Matches(Position(reply, "coefficients") gt 0 select "(coefficients)" else "(valuation)", later);
     numbers := numbers[1 .. #numbers - further];
+    if Series then
+        S := PowerSeriesRing(Universe(numbers));
+        return [elt<S | 0, row, terms> : row in Partition(numbers, terms)], reply;
+    end if;
     return Matrix(#numbers div terms, terms, numbers), reply;
 end intrinsic;
 
-intrinsic AllPoints(C::CrvHyp, V::. : Options := []) -> SetIndx, BoolElt, MonStgElt
+intrinsic AllPoints(C::Crv, V::. : Options := []) -> SetIndx, BoolElt, MonStgElt
 {The rational points, or with the option --integral the integral ones; whether they are proved to be all; and the JSON reply. V is the rank of the Jacobian, or generators of finite index.}
     return FindPoints("points", C, "", V, Options);
 end intrinsic;
 
-intrinsic ChabautyAtPrime(C::CrvHyp, V::., p::RngIntElt : Precision := 20, Options := []) -> SetIndx, BoolElt, MonStgElt
+intrinsic ChabautyAtPrime(C::Crv, V::., p::RngIntElt : Precision := 20, Options := []) -> SetIndx, BoolElt, MonStgElt
 {The points that Chabauty's method finds at p; whether they are proved to be all; and the JSON reply, which has the other zeros.}
     return FindPoints("chabauty", C, Sprintf("-p %o --prec %o", p, Precision), V, Options);
 end intrinsic;

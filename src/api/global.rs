@@ -28,14 +28,8 @@ fn site_of_symbol(request: &Request) -> Result<Site> {
     let missing = || Error::Invalid("the prime is missing; set the option at to Q".into());
     let q = request.options.at.as_ref().ok_or_else(missing)?;
     let mut sites = Site::places_above(request.field(), q)?;
-    let index = match &request.options.place {
-        Some(text) => {
-            let element = request.element(text, "the place")?;
-            if !element.is_exact() {
-                refuse!(Invalid, "the place of a symbol needs an exact element; leave out its error");
-            }
-            picked(sites.iter().map(|site| site.valuation(&element)), &element, q)?
-        }
+    let index = match picked(request, sites.len(), (q, false), |index, generator| sites[index].valuation(generator))? {
+        Some(index) => index,
         None if sites.len() == 1 => 0,
         None => refuse!(
             Invalid,

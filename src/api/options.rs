@@ -41,7 +41,7 @@ options! {
     P: "p" "P" "the prime",
     Prec: "prec" "N" "the absolute precision: results end in O(P^N)",
     Field: "field" "T" "work over the number field Q[a]/T, whose variable the curve and the inputs may use",
-    Place: "place" "E" "over a field: only the place above P, or --at, where E has positive valuation (default: all)",
+    Place: "place" "E" "over a field: only the place above P, or --at, where the element or ideal E vanishes (default: all)",
     Trace: "trace" "TAU" "for local over a field: the map z -> Tr(TAU*z) (default 1), or none",
     Subspace: "subspace" "W" "unit-root (default), algebraic, schneider, or a matrix whose rows span W in the x^i dx/2y",
     Character: "character" "C" "for global heights: cyclotomic (default), or anticyclotomic over an imaginary quadratic field",

@@ -13,6 +13,8 @@ use crate::height::Choices;
 use crate::height::neron::site::Site;
 use crate::kernel::Big;
 use crate::runtime::{Cache, Result, Step, refuse, threads};
+use crate::text;
+use std::fmt::Display;
 use std::sync::Arc;
 
 pub struct Places<'a, P: Place> {
@@ -67,13 +69,8 @@ impl<'a> Places<'a, FieldPlace> {
     pub fn of_field(request: &'a Request, field: &Arc<NumberField>, p: u64, is_kept: bool) -> Result<Self> {
         let shared = &request.curve.0;
         let all: Arc<[_]> = kept(&shared.places, is_kept.then_some(p), || Ok(FieldPlace::all_above(field, p)?))?.into();
-        let indices = match &request.options.place {
-            Some(text) => {
-                let element = request.element(text, "the place")?;
-                vec![picked(all.iter().map(|place| place.valuation(&element)), &element, &p)?]
-            }
-            None => (0..all.len()).collect(),
-        };
+        let picked = picked(request, all.len(), (&p, true), |index, generator| all[index].valuation(generator))?;
+        let indices = picked.map_or_else(|| (0..all.len()).collect(), |index| vec![index]);
         let curve = |&index: &usize| {
             kept(&shared.at_places, is_kept.then_some((p, index)), || {
                 LocalCurve::new(shared.equation.clone(), all[index].clone())
@@ -186,22 +183,30 @@ impl<P: Place> Places<'_, P> {
     }
 }
 
-/// The index of the one place above a prime at which an element has positive valuation, given all of those.
+/// If the option `place` is set: the index of the one place above a prime at which all of its generators vanish.
 pub fn picked(
-    valuations: impl Iterator<Item = Step<i64>>,
-    element: &Number,
-    prime: &dyn std::fmt::Display,
-) -> Result<usize> {
-    let valuations = valuations.collect::<Step<Vec<_>>>()?;
-    let found: Vec<usize> = (0..valuations.len()).filter(|&index| valuations[index] > 0).collect();
+    request: &Request,
+    count: usize,
+    (prime, may_be_inexact): (&dyn Display, bool),
+    valuation: impl Fn(usize, &Number) -> Step<i64>,
+) -> Result<Option<usize>> {
+    let Some(text) = &request.options.place else { return Ok(None) };
+    let (generators, mut found) = (text::with_room(|| text::ideal(text, request.field()))?, Vec::from_iter(0..count));
+    for generator in &generators {
+        request.check_prime("the place", generator.prime())?;
+        if !may_be_inexact && !generator.is_exact() {
+            refuse!(Invalid, "the place of a symbol needs an exact element; leave out its error");
+        }
+        let valuations = (0..count).map(|index| valuation(index, generator)).collect::<Step<Vec<_>>>()?;
+        found.retain(|&index| valuations[index] > 0);
+    }
     match found[..] {
-        [index] => Ok(index),
+        [index] => Ok(Some(index)),
         _ => refuse!(
             Invalid,
-            "{element} has positive valuation at {} of the {} places above {prime}; set the option place to an element \
-             that vanishes at exactly one",
-            if found.is_empty() { "none".into() } else { found.len().to_string() },
-            valuations.len()
+            "{text:.80} has positive valuation at {} of the {count} places above {prime}; set the option place to a prime ideal, or \
+             to an element that vanishes at exactly one",
+            if found.is_empty() { "none".into() } else { found.len().to_string() }
         ),
     }
 }

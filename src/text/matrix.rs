@@ -21,6 +21,14 @@ pub fn element(text: &str, subject: &'static str, field: Option<&Arc<NumberField
     })
 }
 
+/// The generators of an ideal: one element, or a list of them as in Sage's `Fractional ideal (5, a + 2)`.
+pub fn ideal(text: &str, field: Option<&Arc<NumberField>>) -> Result<Vec<Number>> {
+    let source = Source::new(text.trim_start_matches("Fractional ideal"), "the place")?;
+    let (tree, mut evaluator) = (parse(&source)?, Evaluator::new(&source, None).over(field));
+    let generators = if let Kind::List(_, items) = &tree.kind { &items[..] } else { std::slice::from_ref(&tree) };
+    generators.iter().map(|generator| evaluator.constant(generator)).collect()
+}
+
 /// GP's `[a, b; c, d]`, a list of rows, or rationals between spaces as Sage, Magma and Julia print them.
 pub fn matrix(text: &str, field: Option<&Arc<NumberField>>) -> Result<Matrix<Number>> {
     const SUBJECT: &str = "the subspace";

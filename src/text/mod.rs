@@ -21,7 +21,7 @@ pub use divisor::{divisor, point};
 pub use field::field;
 pub use form::form;
 pub use generators::{generators, sole_generator};
-pub use matrix::{element, matrix, number};
+pub use matrix::{element, ideal, matrix, number};
 pub use stack::with_room;
 
 /// What a text was taken to mean, with a note for each place where something else may have been meant.

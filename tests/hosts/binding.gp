@@ -75,6 +75,32 @@ check("an ellinit over a field", hyperellpadiccharpoly(ellinit([1, 3], nfinit('y
   g = x^6 - 3*x^4 + 19*x^2 - 1;
   check("chabauty", #[P | P <- mapget(hyperellchabauty(g, 5, 9, 2), "extra"), P[2]^2 == subst(g, x, P[1])] == 8);
 }
+\\ Whatever the variable of the field is called, and however an element is written, [i, 1] is one point.
+{
+  my(Q = [0, 1], I = Mod('t, 't^2 + 1), height = hyperellpadicglobalheight('x^3 + 'x + 1, 13, 6, [I, 1], Q));
+  check("a point over a field on a curve over Q", height == hyperellpadicglobalheight("x^3 + x + 1", 13, 6, "(a, 1)", "(0, 1)", ["field", "a^2 + 1"]));
+  check("the two points differ", height != hyperellpadicglobalheight("x^3 + x + 1", 13, 6, "(x, 1)", "(0, 1)", ["field", "a^2 + 1"]));
+  foreach(['x, 'y, 'a, 't], v,
+    my(K = nfinit(v^2 + 1), F = ellinit([1, 1], K), ideal = idealprimedec(K, 13)[1], root = polrootspadic(K.pol, 13, 9));
+    foreach([F, hyperellpadicinit(F)], C,
+      foreach([[v, 1], [Mod(v, K.pol), 1], [v, 1]~, [nfalgtobasis(K, v), nfalgtobasis(K, 1)]], R,
+        check(Str("the point ", R), hyperellpadicglobalheight(C, 13, 6, R, Q) === height)));
+    check("a lone point", hyperellpadicregulator(F, 13, 6, [v, 1]) === hyperellpadicregulator(F, 13, 6, [[v, 1]]));
+    check("columns of rational points", hyperellpadicintegrals(F, 13, 6, [[0, 1]~, [72, 611]~]) === hyperellpadicintegrals(F, 13, 6, [[0, 1], [72, 611]]));
+    root = [r | r <- root, idealval(K, v - truncate(r), ideal) > 0][1];
+    my(there = hyperellpadicintegrals([0, 0, 0, 1, 1], 13, 6, [root, 1]));
+    check("an ideal for the prime", hyperellpadicintegrals(F, ideal, 6, [v, 1]) === there);
+    check("an ideal as the place", hyperellpadicintegrals([0, 0, 0, 1, 1], 13, 6, [v, 1], ["field", K, "place", ideal]) === there);
+    check("an ideal above another prime", says(refusal(() -> hyperellpadicintegrals(F, 17, 6, Q, ["place", ideal])), "none of the 2 places")));
+  check("the field's variable in the curve", hyperellpadiccharpoly('x^3 + 'y*'x + 1, 7, ["field", 'y^2 + 1]) == hyperellpadiccharpoly('x^3 + I*'x + 1, 7));
+  check("an equation in y", hyperellpadiccharpoly('y^2 - 'x^3 - 'x - 1, 7, ["field", 'y^2 + 1]) == hyperellpadiccharpoly('x^3 + 'x + 1, 7, ["field", 't^2 + 1]));
+}
+check("a polynomial", hyperellpadiccharpoly(f, 11, ["native", 1]) == hyperellcharpoly(f * Mod(1, 11)));
+{
+  my(series = hyperellpadicexpand(f, 11, 5, D1, [5, 30], ["native", 1, "terms", 6]), X = mapget(series, "X"), Y = mapget(series, "Y"));
+  check("series", type(Y) == "t_SER" && serprec(Y, variable(Y)) == 6 && Y^2 == subst(f, 'x, X));
+  check("series of integrals", mapget(series, "integrals")[2]' == X / (2 * Y) && padicprec(polcoef(mapget(series, "height"), 1), 11) == 5);
+}
 check("a remedy in GP's terms", says(refusal(() -> hyperellpadicregulator(E, 7, 5, [P])), "the option subspace to algebraic"));
 check("text is not run", says(refusal(() -> hyperellpadicinit("quit()")), "padicheight"));
 check("odd options", says(refusal(() -> hyperellcupproduct(f, ["verify"])), "options"));

@@ -85,6 +85,29 @@ for L in [Qq(121, 20, names="a"), K.extension(x^2 - 11, names="b")]:
     element = ph.local_height(CL, *pairs, p=11, prec=5, trace="none")
     assert element.parent() is L and element == L(Qp(11)(height, 5)), element
 
+# A ring whose elements carry no error gets a result that carries its own.
+floating = [QqFP(121, 20, names="a"), ZqFM(121, 20, names="a"), ZpFM(11, 20).extension(x^2 - 11, names="b"), QpFP(11, 20).extension(x^2 - 11, names="b")]
+for L in floating:
+    element = ph.local_height(f.change_ring(L), [(-4, 24), (1, 6)], [(5, 30), (-2, 12)], p=11, prec=3, trace="none")
+    assert element.precision_absolute() == 3 * L.absolute_e() and element == element.parent()(Qp(11)(height, 3)), element
+
+# Whatever the generator is called, (i, 1) is one point, which brings its field to a curve over Q.
+gaussian = ph.global_height("x^3 + x + 1", "(a, 1)", "(0, 1)", p=13, prec=6, field="a^2 + 1").lift()
+for name in "xyat":
+    G = NumberField(x^2 + 1, name)
+    i, EQ, EG = G.gen(), EllipticCurve([1, 1]), EllipticCurve(G, [1, 1])
+    for curve, point in [(EG, EG(i, 1)), (EQ, EG(i, 1)), (ph.Curve(EQ), (i, 1)), (EG, (polygen(G, name) - i, 1))]:
+        same(ph.global_height(curve, point, (0, 1), p=13, prec=6), QQ(gaussian), 6)
+    assert ph.regulator(EG, EG(i, 1), p=13, prec=6) == ph.regulator(EG, [EG(i, 1)], p=13, prec=6)
+    for root in Qp(13, 9)(-1).sqrt(all=True):
+        ideal, there = G.ideal(13, i - ZZ(root)), ph.integrals(EQ, (root, 1), p=13, prec=6)
+        assert ph.integrals(EQ, (i, 1), p=ideal, prec=6) == ph.integrals(EG, (i, 1), p=13, place=ideal, prec=6) == there
+
+assert ph.charpoly(C, p=11, native=True) == C.change_ring(GF(11)).frobenius_polynomial()
+series = ph.expand(C, [P, Q], S, p=11, prec=5, terms=6, native=True)
+assert series["Y"].prec() == 6 and series["Y"]^2 == f(series["X"])
+assert series["integrals"][1].derivative() == series["X"] / (2 * series["Y"])
+
 # A global height over a number field is the degree times that over Q, for points and for Jacobian elements.
 EF, CF = E.change_ring(F), C.change_ring(F)
 same(ph.regulator(EF, [EF(g) for g in E.gens()], p=7, prec=8), 4 * E.padic_regulator(7, 12), 8)

@@ -1,5 +1,6 @@
 """The Julia package, in a real Julia, after Pkg.develop on an installation that has been moved."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -34,6 +35,20 @@ def env(package, tmp_path_factory):
 
 def test_the_packages_own_tests(package, env):
     assert "errors and warnings" in run(*JULIA, package / "test/runtests.jl", env=env)
+
+
+@pytest.mark.parametrize("packages", ["Hecke, PadicHeight", "PadicHeight, Hecke"])
+def test_heckes_objects(package, env, tmp_path_factory, packages):
+    """With PADICHEIGHT_HECKE set, as by `scripts/test --hecke`, on the real package from Julia's registry."""
+    project, is_real = tmp_path_factory.getbasetemp() / "with-hecke", bool(os.environ.get("PADICHEIGHT_HECKE"))
+    hecke = 'Pkg.add("Hecke")' if is_real else f'Pkg.develop(path="{ROOT / "tests/hosts/Hecke"}")'
+    julia, settings = [*JULIA, f"--project={project}"], {} if is_real else env
+    if not project.exists():
+        run(*julia, "-e", f"import Pkg; {hecke}; Pkg.develop(path=ARGS[1])", package, env=settings)
+    if run(*JULIA, "-e", 'print(VERSION < v"1.9")') == "true":
+        pytest.skip("a Julia before 1.9 has no package extensions")
+    printed = run(*julia, "-e", f"using {packages}; include(ARGS[1])", ROOT / "tests/hosts/hecke.jl", env=settings)
+    assert "results in Nemo's rings" in printed
 
 
 def test_the_manuals_examples(env):

@@ -90,6 +90,15 @@ def test_elements_over_a_number_field_come_as_equal_runs_of_coefficients(command
     assert matches("Expansions", extended)[::2] == matches("Expansions", own)
 
 
+def test_an_elliptic_curve_its_points_and_a_prime_ideal_are_read_as_they_are_written(command):
+    curve = "[0/1, 0/1, 0/1, -5/1, 0/1]"
+    reply = ask(command, "gram", curve, AT_13 + " --json", ["(9/4 : -3/8 : 1)", "inf"])
+    assert [int(unit) * 13 ** int(v) for _, v, unit, _ in matches("Expansions", reply)] == [GLOBAL, 0, 0, 0]
+    over = f"{curve} over Number Field in a with defining polynomial (1) + (0)*a^1 + (1)*a^2"
+    ideal = "[(0 + (13/1)*a^0 + (0/1)*a^1), (0 + (5/1)*a^0 + (1/1)*a^1)]"
+    assert ask(command, "charpoly", over, "-p 13", ["--place", ideal]) == "[1, 4, 13]\n"
+
+
 def test_a_regulator_over_a_number_field_is_one_number(command):
     reply = ask(command, "regulator", ELLIPTIC, "-p 13 --prec 2 --json", ["--field", "a^2 + 2", GENERATOR])
     assert not matches("AtPrime", reply) and matches("Expansions", reply) == [("13", "1", "11", "2")]

@@ -15,7 +15,7 @@ module PadicHeight
 
 import Libdl
 
-export local_height, global_height, PadicHeightError
+export local_height, padic_local_height, global_height, PadicHeightError
 
 include("types.jl")
 include("arithmetic.jl")

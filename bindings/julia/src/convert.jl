@@ -28,9 +28,10 @@ function curve_text(value)::String
 end
 
 "The entries of a list are told apart already, so [P, Q] among them needs no note. Two numbers are one point."
-function generator_texts(divisors)::Vector{String}
-    length(divisors) > 1 && all(D -> D isa Number, divisors) && return [text(collect(divisors))]
-    return String[D isa Union{Tuple,AbstractVector} ? text([D]) : text(D) for D in divisors]
+function generator_list(divisors)::Vector
+    is_point(divisors) && return [divisors]
+    length(divisors) > 1 && all(D -> D isa Union{Number,Padic} || is_number(D), divisors) && return [collect(divisors)]
+    return Any[D isa Union{Tuple,AbstractVector} ? [D] : D for D in divisors]
 end
 
 primes_text(primes::AbstractUnitRange)::String = "$(first(primes))..$(last(primes))"
@@ -66,9 +67,18 @@ function value_of(result::Handle)
     return Padic(p, order, parse(BigInt, string_of(:ph_result_unit, result)), digits, words)
 end
 
-function perform(operation::String, curve, inputs::Vector{String}; field=nothing, options...)
-    settings = Pair{String,String}[string(name) => text(value) for (name, value) in options]
-    value, note = compute(Curve(curve; field=field), operation, inputs, settings) do result::Handle
+function perform(operation::String, curve, inputs; field=nothing, options...)
+    settings = Pair{String,String}[]
+    for (name, value) in options
+        # A prime ideal stands for the prime under it and for the place.
+        is_both = is_ideal(value) && name in (:p, :at)
+        is_both && push!(settings, string(name) => text(minimum(value)))
+        push!(settings, (is_both ? "place" : string(name)) => text(value))
+    end
+    if field === nothing && !(curve isa Curve && curve.field !== nothing)
+        field = field_in(Any[curve, inputs..., values(options)...])
+    end
+    value, note = compute(Curve(curve; field=field), operation, String[text(input) for input in inputs], settings) do result::Handle
         details = ccall(entry(:ph_result_details), Handle, (Handle,), result)
         value = value_of(result)
         (details == C_NULL ? value : (value, value_of(details))), string_of(:ph_result_note, result)
@@ -79,8 +89,8 @@ end
 
 "An operation on generators, which are a collection, or a list as text."
 function perform_on(operation::String, curve, divisors; options...)
-    divisors isa AbstractString && return perform(operation, curve, String[]; generators=divisors, options...)
-    return perform(operation, curve, generator_texts(divisors); options...)
+    divisors isa AbstractString && return perform(operation, curve, (); generators=divisors, options...)
+    return perform(operation, curve, generator_list(divisors); options...)
 end
 
 "(x, y), and (1, y, z) at or near infinity."

@@ -30,8 +30,21 @@ function entry(name::Symbol)::Handle
     return Libdl.dlsym(LIBRARY[], name)
 end
 
+"Ctrl-C is held while the library runs, and let through only here, where its exception can be caught."
+function is_interrupted(::Handle, ::Cstring, ::Cdouble)::Cint
+    try
+        reenable_sigint(() -> GC.safepoint())
+        return 0
+    catch
+        return 1
+    end
+end
+
+const CANCELLED = Cint(6)
+
 function check(status::Cint)::Nothing
     status == 0 && return nothing
+    status == CANCELLED && throw(InterruptException())
     kind = status in eachindex(ERRORS) ? ERRORS[status] : InternalError
     throw(kind(unsafe_string(ccall(entry(:ph_last_error), Cstring, ()))))
 end
@@ -44,6 +57,8 @@ function with_options(use::Function, settings::Vector{Pair{String,String}})
     return disable_sigint() do
         try
             check(ccall(entry(:ph_options_new), Cint, (UInt64, Int64, Ref{Handle}), 0, 0, options))
+            callback = @cfunction(is_interrupted, Cint, (Handle, Cstring, Cdouble))
+            check(ccall(entry(:ph_options_set_progress), Cint, (Handle, Handle, Handle), options[], callback, C_NULL))
             for (name, value) in settings
                 check(ccall(entry(:ph_options_set), Cint, (Handle, Cstring, Cstring), options[], name, value))
             end
@@ -57,7 +72,7 @@ end
 """
     Curve(equation; field=nothing)
 
-A curve, over Q[a]/`field` if that polynomial is given, that keeps its Frobenius data for as long as it lives. Without one, the last 16 curves do.
+A curve, over `field` if that polynomial or field is given, that keeps its Frobenius data for as long as it lives. Without one, the last 16 curves do.
 """
 mutable struct Curve
     handle::Handle
@@ -66,7 +81,8 @@ mutable struct Curve
 
     function Curve(equation; field=nothing)
         equation isa Curve && field === nothing && return equation
-        curve = new(C_NULL, equation isa Curve ? equation.equation : curve_text(equation), field === nothing ? nothing : text(field))
+        field = field === nothing ? field_in(equation) : field
+        curve = new(C_NULL, equation isa Curve ? equation.equation : curve_text(equation), field === nothing ? nothing : field_text(field))
         handle(curve)
         return curve
     end
@@ -93,28 +109,13 @@ Base.deepcopy_internal(curve::Curve, ::IdDict) = curve
 Base.show(io::IO, curve::Curve) =
     print(io, "PadicHeight.Curve(", repr(curve.equation), curve.field === nothing ? "" : "; field=$(repr(curve.field))", ")")
 
-"Ctrl-C is held while the library runs, and let through only here, where its exception can be caught."
-function is_interrupted(::Handle, ::Cstring, ::Cdouble)::Cint
-    try
-        reenable_sigint(() -> GC.safepoint())
-        return 0
-    catch
-        return 1
-    end
-end
-
-const CANCELLED = Cint(6)
-
 "Calls `use` on the result, and frees it."
 function compute(use::Function, curve::Curve, operation::String, inputs::Vector{String}, settings::Vector{Pair{String,String}})
     result = Ref{Handle}(C_NULL)
-    callback = @cfunction(is_interrupted, Cint, (Handle, Cstring, Cdouble))
     return with_options(settings) do options::Handle
         try
-            check(ccall(entry(:ph_options_set_progress), Cint, (Handle, Handle, Handle), options, callback, C_NULL))
             status = GC.@preserve curve ccall(entry(:ph_compute), Cint, (Handle, Cstring, Ptr{Cstring}, Csize_t, Handle, Ref{Handle}),
                 handle(curve), operation, inputs, length(inputs), options, result)
-            status == CANCELLED && throw(InterruptException())
             check(status)
             return use(result[])
         finally

@@ -22,12 +22,17 @@ end
 is_rational(value)::Bool = is_a(value, :ZZRingElem, :QQFieldElem, :fmpz, :fmpq)
 is_padic(value)::Bool = is_a(value, :PadicFieldElem, :padic)
 is_residue(value)::Bool = is_a(value, :FinFieldElem, :ResElem, :ResFieldElem, :zzModRingElem, :ZZModRingElem)
-is_number(value)::Bool = is_rational(value) || is_padic(value) || is_residue(value)
+is_algebraic(value)::Bool = is_a(value, :AbsSimpleNumFieldElem, :nf_elem, :QadicFieldElem, :qadic)
+is_in_order(value)::Bool = is_a(value, :AbsNumFieldOrderElem, :NfAbsOrdElem)
+is_ideal(value)::Bool = is_a(value, :AbsNumFieldOrderIdeal, :NfAbsOrdIdl)
+is_extension(value)::Bool = is_a(value, :AbsSimpleNumField, :AnticNumberField, :QadicField, :FlintQadicField)
+is_point(value)::Bool = is_a(value, :EllipticCurvePoint, :EllCrvPt, :HypellCrvPt)
+is_number(value)::Bool = is_rational(value) || is_padic(value) || is_residue(value) || is_algebraic(value)
 is_polynomial(value)::Bool = is_a(value, :PolyRingElem, :PolyElem)
 is_multivariate(value)::Bool = is_a(value, :MPolyRingElem, :MPolyElem)
 is_curve(value)::Bool = is_a(value, :EllipticCurve, :EllCrv, :HypellCrv)
 
-other_field(value) = UnsupportedError("a number is in $(parent(value)); give numbers in Q or Q_p")
+other_field(value) = UnsupportedError("a number is in $(parent(value)); give numbers in Q, Q_p or a simple extension of either")
 
 "A curve over another field is another problem, even if its coefficients are rational."
 function check_base(value)::Nothing
@@ -37,7 +42,43 @@ function check_base(value)::Nothing
     return check_base(unit)
 end
 
+"The number field or q-adic field of the first object that has one, or nothing."
+function field_in(value)
+    if value isa Union{Tuple,AbstractArray}
+        return foldl((found, part) -> found === nothing ? field_in(part) : found, value; init=nothing)
+    end
+    is_algebraic(value) && return parent(value)
+    is_in_order(value) && return parent(host(value, :elem_in_nf)(value))
+    is_ideal(value) && return field_in(host(value, :gens)(value))
+    is_point(value) && return field_in(parent(value))
+    is_curve(value) && return field_in(one(host(value, :base_field)(value)))
+    has_base = is_polynomial(value) || is_multivariate(value) || is_a(value, :MatElem, :FracElem) && !is_rational(value)
+    return has_base ? field_in(one(host(value, :base_ring)(value))) : nothing
+end
+
+"The library keeps x and y for the curve, and takes only plain names."
+function generator_name(K)::String
+    name = is_a(K, :QadicField, :FlintQadicField) ? "a" : string(host(K, :var)(K))
+    return occursin(r"^[A-Za-z]\w*$"a, name) && !(name in ("x", "y", "X", "Y")) ? name : "a"
+end
+
+"Of the first coefficients of an element or a polynomial. A p-adic one counts as its centre."
+function in_generator(K, value, count::Integer)::String
+    centre(c) = is_padic(c) ? host(c, :lift)(host(c, :QQ), c) : c
+    return join(["($(text(centre(host(value, :coeff)(value, i)))))*$(generator_name(K))^$i" for i in 0:count - 1], " + ")
+end
+
+field_text(K)::String = is_extension(K) ? in_generator(K, host(K, :defining_polynomial)(K), host(K, :degree)(K) + 1) : text(K)
+
+"The modulus is written too, so that an element of another field is refused."
+function algebraic_text(value)::String
+    K = parent(value)
+    error = is_a(value, :QadicFieldElem, :qadic) ? " + O($(BigInt(host(K, :prime)(K)))^$(precision(value)))" : ""
+    return "Mod($(in_generator(K, value, host(K, :degree)(K)))$error, $(field_text(K)))"
+end
+
 function number_text(value)::String
+    is_algebraic(value) && return algebraic_text(value)
     if is_rational(value)
         return text(BigInt(numerator(value)) // BigInt(denominator(value)))
     elseif is_padic(value)
@@ -52,7 +93,9 @@ end
 
 "Every coefficient is written, as Nemo leaves a p-adic zero out of what it prints."
 function polynomial_text(f)::String
-    name, coefficient = host(f, :var)(parent(f)), host(f, :coeff)
+    name, coefficient, K = string(host(f, :var)(parent(f))), host(f, :coeff), field_in(f)
+    # Its variable is the curve's, even if it has the name of the generator.
+    name = K !== nothing && name == generator_name(K) ? "x" : name
     return join(["($(text(coefficient(f, i))))" * (i > 0 ? "*$name^$i" : "") for i in 0:max(0, length(f) - 1)], " + ")
 end
 
@@ -65,6 +108,11 @@ end
 "Nothing, for a kind of object that is not known here."
 function nemo_text(value)::Union{String,Nothing}
     is_number(value) && return number_text(value)
+    is_in_order(value) && return text(host(value, :elem_in_nf)(value))
+    if is_ideal(value)
+        host(value, :is_prime, :isprime)(value) || throw(InvalidInputError("the ideal is not prime; give one of its factors"))
+        return text(host(value, :gens)(value))
+    end
     is_polynomial(value) && return polynomial_text(value)
     is_multivariate(value) && return multivariate_text(value)
     is_a(value, :FracElem) && return "($(text(numerator(value))))/($(text(denominator(value))))"
@@ -73,7 +121,7 @@ function nemo_text(value)::Union{String,Nothing}
     if is_a(value, :HypellCrv)
         f, h = host(value, :hyperelliptic_polynomials)(value)
         return "[$(text(f)), $(length(h) == 0 ? "0" : text(h))]"
-    elseif is_a(value, :EllipticCurvePoint, :EllCrvPt, :HypellCrvPt)
+    elseif is_point(value)
         at_infinity = host(value, :is_infinite, :isinfinite)(value)
         at_infinity && !is_a(value, :HypellCrvPt) && return "inf"
         return "($(text(value[1])) : $(text(value[2])) : $(at_infinity ? "0" : text(value[3])))"
@@ -92,10 +140,24 @@ end
 """
     element(K, x)
 
-The result `x` as an element of Nemo's p-adic field `K`, with no digit that `x` lacks.
+The result `x` as an element of Nemo's p-adic or q-adic field `K`, with no digit that `x` lacks.
 """
 function element(K, x::Padic)
     host(K, :prime)(K) == x.p || throw(InvalidInputError("the field is not $(x.p)-adic; use one prime"))
     rational(c) = host(K, :QQ)(numerator(c), denominator(c))
     return K(rational(lift(x))) + host(K, :O)(K, rational((big(x.p) // 1)^x.precision))
+end
+
+"Over a q-adic field, from the coefficients of the powers of its generator."
+element(K, x::AbstractVector) = sum(element(K, c) * host(K, :gen)(K)^(i - 1) for (i, c) in enumerate(x))
+
+"The coefficients of `charpoly`, or the series of `expand`, in one of Nemo's rings."
+function in_ring(ring, value)
+    ring === nothing && return value
+    K = host(ring, :base_ring)(ring)
+    value isa AbstractVector && return ring([K(c) for c in reverse(value)])
+    is_a(ring, :AbsPowerSeriesRing) || throw(UnsupportedError("the series need a ring with model=:capped_absolute"))
+    series(coefficients) = ring([element(K, c) for c in coefficients], length(coefficients), length(coefficients))
+    own = Dict(name => series(value[name]) for name in ("X", "Y", "height", "lambda") if haskey(value, name))
+    return merge(value, own, Dict("integrals" => map(series, value["integrals"])))
 end

@@ -1,25 +1,27 @@
 """
     local_height(C, D1, D2; p, prec, options...)
 
-The Coleman–Gross local height at p.
+The Coleman–Gross local height at p. It is also exported as `padic_local_height`, a name that Hecke does not have.
 """
-local_height(C, D1, D2; p::Integer, prec::Integer, options...) =
-    perform("local", C, [text(D1), text(D2)]; p=p, prec=prec, options...)
+local_height(C, D1, D2; p, prec, options...) =
+    perform("local", C, (D1, D2); p=p, prec=prec, options...)
+
+const padic_local_height = local_height
 
 """
     global_height(C, D1, D2; p, prec, options...)
 
 The global p-adic height. The supports may meet.
 """
-global_height(C, D1, D2; p::Integer, prec::Integer, options...) =
-    perform("global", C, [text(D1), text(D2)]; p=p, prec=prec, options...)
+global_height(C, D1, D2; p, prec, options...) =
+    perform("global", C, (D1, D2); p=p, prec=prec, options...)
 
 """
     gram(C, divisors; p, prec, options...)
 
 The matrix of global heights.
 """
-gram(C, divisors=(); p::Integer, prec::Integer, options...) =
+gram(C, divisors=(); p, prec, options...) =
     perform_on("gram", C, divisors; p=p, prec=prec, options...)
 
 """
@@ -27,7 +29,7 @@ gram(C, divisors=(); p::Integer, prec::Integer, options...) =
 
 The determinant of the global heights.
 """
-regulator(C, divisors=(); p::Integer, prec::Integer, options...) =
+regulator(C, divisors=(); p, prec, options...) =
     perform_on("regulator", C, divisors; p=p, prec=prec, options...)
 
 """
@@ -35,7 +37,7 @@ regulator(C, divisors=(); p::Integer, prec::Integer, options...) =
 
 The regulators at the good ordinary primes in a range or a collection of primes, and the primes skipped.
 """
-sweep(C, divisors=(); primes, prec::Integer, options...) =
+sweep(C, divisors=(); primes, prec, options...) =
     perform_on("sweep", C, divisors; primes=primes_text(primes), prec=prec, options...)
 
 """
@@ -43,32 +45,33 @@ sweep(C, divisors=(); primes, prec::Integer, options...) =
 
 The Néron symbol at a prime, a rational number.
 """
-symbol(C, D1, D2; at::Integer, options...) =
-    perform("symbol", C, [text(D1), text(D2)]; at=at, options...)
+symbol(C, D1, D2; at, options...) =
+    perform("symbol", C, (D1, D2); at=at, options...)
 
 """
     frobenius(C; p, prec, options...)
 
 The matrix whose columns are the images of the x^i dx/2y.
 """
-frobenius(C; p::Integer, prec::Integer, options...) =
-    perform("frobenius", C, String[]; p=p, prec=prec, options...)
+frobenius(C; p, prec, options...) =
+    perform("frobenius", C, (); p=p, prec=prec, options...)
 
 """
     charpoly(C; p, options...)
 
-The characteristic polynomial of Frobenius, as its coefficients from the leading one down.
+The characteristic polynomial of Frobenius, as its coefficients from the leading one down. Given one of
+Nemo's polynomial rings as `ring`, it is an element of that.
 """
-charpoly(C; p::Integer, options...) =
-    perform("charpoly", C, String[]; p=p, options...)
+charpoly(C; p, ring=nothing, options...) =
+    in_ring(ring, perform("charpoly", C, (); p=p, options...))
 
 """
     is_ordinary(C; p, options...)
 
 Whether the curve is ordinary at p.
 """
-is_ordinary(C; p::Integer, options...) =
-    perform("ordinary", C, String[]; p=p, options...)
+is_ordinary(C; p, options...) =
+    perform("ordinary", C, (); p=p, options...)
 
 """
     cup(C; options...)
@@ -76,55 +79,56 @@ is_ordinary(C; p::Integer, options...) =
 The exact matrix of the cup product on the x^i dx/2y.
 """
 cup(C; options...) =
-    perform("cup", C, String[]; options...)
+    perform("cup", C, (); options...)
 
 """
     subspace(C; p, prec, options...)
 
 A matrix whose rows span the subspace W.
 """
-subspace(C; p::Integer, prec::Integer, options...) =
-    perform("subspace", C, String[]; p=p, prec=prec, options...)
+subspace(C; p, prec, options...) =
+    perform("subspace", C, (); p=p, prec=prec, options...)
 
 """
     integrals(C, D; p, prec, options...)
 
 The Coleman integrals of the x^i dx/2y over D.
 """
-integrals(C, D; p::Integer, prec::Integer, options...) =
-    perform("integrals", C, [text(D)]; p=p, prec=prec, options...)
+integrals(C, D; p, prec, options...) =
+    perform("integrals", C, (D,); p=p, prec=prec, options...)
 
 """
     integrate(C, form, D; p, prec, options...)
 
 The Coleman integral of form·dx over D, for a rational function of x and y.
 """
-integrate(C, form, D; p::Integer, prec::Integer, options...) =
-    perform("integrate", C, [text(form), text(D)]; p=p, prec=prec, options...)
+integrate(C, form, D; p, prec, options...) =
+    perform("integrate", C, (form, D); p=p, prec=prec, options...)
 
 """
     psi(C, D; p, prec, options...)
 
 The class Ψ(ν_D), in the basis x^i dx/2y.
 """
-psi(C, D; p::Integer, prec::Integer, options...) =
-    perform("psi", C, [text(D)]; p=p, prec=prec, options...)
+psi(C, D; p, prec, options...) =
+    perform("psi", C, (D,); p=p, prec=prec, options...)
 
 """
     eta(C, D; p, prec, options...)
 
 The η with canonical form ν_D − Σ η_i x^i dx/2y.
 """
-eta(C, D; p::Integer, prec::Integer, options...) =
-    perform("eta", C, [text(D)]; p=p, prec=prec, options...)
+eta(C, D; p, prec, options...) =
+    perform("eta", C, (D,); p=p, prec=prec, options...)
 
 """
     expand(C, D, P; p, prec, options...)
 
-The series of h(D, P(t) − P) and of the basis integrals on the residue disc of P.
+The series of h(D, P(t) − P) and of the basis integrals on the residue disc of P. Given one of Nemo's rings of
+power series over a p-adic field as `ring`, they are elements of that.
 """
-expand(C, D, P; p::Integer, prec::Integer, options...) =
-    perform("expand", C, [text(D), text(P)]; p=p, prec=prec, options...)
+expand(C, D, P; p, prec, ring=nothing, options...) =
+    in_ring(ring, perform("expand", C, (D, P); p=p, prec=prec, options...))
 
 """
     points(C, divisors; rank, integral, options...)
@@ -140,5 +144,5 @@ points(C, divisors=(); options...) =
 
 The points and the other zeros of Chabauty's method at p, before any sieve.
 """
-chabauty(C, divisors=(); p::Integer, prec::Integer, options...) =
+chabauty(C, divisors=(); p, prec, options...) =
     with_points(C, perform_on("chabauty", C, divisors; p=p, prec=prec, coordinates=true, options...))

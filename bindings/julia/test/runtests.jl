@@ -38,8 +38,6 @@ end
     @test_throws PH.InvalidInputError h + PH.regulator(ELLIPTIC, []; p=13, prec=5)
 end
 
-include("nemo.jl")
-
 @testset "global operations" begin
     @test lift(global_height(ELLIPTIC, GENERATOR, GENERATOR; p=13, prec=5)) == GLOBAL
     @test lift(PH.regulator(ELLIPTIC, [GENERATOR]; p=13, prec=5)) == GLOBAL

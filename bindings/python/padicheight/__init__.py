@@ -12,14 +12,16 @@ Results are Padic, int, Fraction, list and dict; if any argument comes from Sage
 
 from __future__ import annotations
 
+import importlib.util
 import warnings
 import weakref
 from collections.abc import Iterable
 from typing import Any
 
-from . import _convert, _library
+from . import _convert, _library, _sage
 from ._library import lib
 from ._types import (
+    AssumptionWarning,
     IncompleteWarning,
     InvalidInputError,
     LimitError,
@@ -34,6 +36,7 @@ from ._types import (
 
 __version__: str = lib.ph_version().decode()
 __all__ = [
+    "AssumptionWarning",
     "Curve",
     "IncompleteWarning",
     "InvalidInputError",
@@ -88,29 +91,43 @@ class Curve:
         return Curve, (self._equation, self._field)
 
 
-_WARNINGS = {"the p-adic input proves only": PrecisionWarning, "the list is not proved": IncompleteWarning}
+_WARNINGS = {2: PrecisionWarning, 3: IncompleteWarning, 4: AssumptionWarning}
+_ON_GENERATORS = ("gram", "regulator", "sweep", "points", "chabauty")
 
 
 def _run(operation: str, C: Any, inputs: Any, **options: Any) -> Any:
-    field = options.pop("field", None)
-    curve = C if isinstance(C, Curve) else Curve(C, field)
-    if isinstance(C, Curve) and field is not None:
-        curve = Curve(C._equation, field)
-    if operation not in ("gram", "regulator", "sweep", "points", "chabauty"):
+    if operation not in _ON_GENERATORS:
         texts = [_convert.text(value) for value in inputs]
     elif isinstance(inputs, str):
         texts, options["generators"] = [], inputs
     else:
-        inputs = list(inputs)
+        inputs = [inputs] if _sage.is_divisor(inputs) else list(inputs)
         texts = _convert.generator_texts(inputs)
-    in_sage = _convert.is_sage([curve._equation, curve._field, inputs, *options.values()])
+    for name in ("p", "at"):
+        if _sage.is_ideal(options.get(name)):
+            options["place"], options[name] = options[name], options[name].smallest_integer()
+    field, is_native = options.pop("field", None), options.pop("native", False)
+    curve = C if isinstance(C, Curve) else Curve(C, field)
+    if field is None and curve._field is None and curve._ring is None:
+        field = _convert.field_in([*inputs, *options.values()])
+    if field is not None and field is not curve._field:
+        curve = Curve(curve._equation, field)
+    _convert.warn_of_generator(curve._ring, [inputs] if isinstance(inputs, str) else inputs)
+    if is_native and operation not in ("charpoly", "expand"):
+        warnings.warn(f"the option native has no bearing on {operation}, and is not used", ReadingWarning, stacklevel=3)
+        is_native = False
+    elif is_native and importlib.util.find_spec("sage") is None:
+        raise UnsupportedError("the option native gives Sage's polynomials and series; run this in Sage, or leave it out")
+    in_sage = is_native or _convert.is_sage([curve._equation, curve._field, inputs, *options.values()])
     settings = {name: _convert.text(value) for name, value in options.items() if value is not None}
     result = _library.compute(curve._handle, operation, texts, settings)
     try:
-        for note in (lib.ph_result_note(result) or b"").decode().splitlines():
-            kind = next((kind for start, kind in _WARNINGS.items() if note.startswith(start)), ReadingWarning)
-            warnings.warn(note, kind, stacklevel=3)
+        for index, note in enumerate((lib.ph_result_note(result) or b"").splitlines()):
+            kind = _WARNINGS.get(lib.ph_result_note_kind(result, index), ReadingWarning)
+            warnings.warn(note.decode(), kind, stacklevel=3)
         value, details = _convert.value_of(result, in_sage, curve._ring), lib.ph_result_details(result)
+        if is_native:
+            value = _sage.native(operation, value)
         if operation in ("points", "chabauty"):
             value["points"] = [_convert.point(curve._equation, triple) for triple in value["points"]]
             value["extra"] = [_convert.point(None, triple) for triple in value["extra"]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import numbers
+import re
 import warnings
 from collections.abc import Iterable
 from decimal import Decimal
@@ -56,13 +57,25 @@ def field_of(curve: Any, given: Any) -> tuple[str | None, Any]:
     if given is not None:
         ring = _sage.field_option(given)
         return text(given) if ring is None else _sage.field_text(ring, text), ring
-    parts = curve if isinstance(curve, (list, tuple)) else [curve]
-    ring = next((ring for part in parts if is_sage(part) and (ring := _sage.extension_under(part)) is not None), None)
+    ring = _sage.extension_under(curve) if is_sage(curve) else None
     return None if ring is None else _sage.field_text(ring, text), ring
 
 
+def field_in(values: list[Any]) -> Any:
+    """The field of the first of Sage's objects that needs one, or None."""
+    return next((_sage.extension_under(value) for value in values if is_sage(value) and _sage.is_irrational(value)), None)
+
+
+def warn_of_generator(ring: Any, inputs: Iterable[Any]) -> None:
+    """Text keeps x and y for the curve, whatever a field of Sage's calls its generator."""
+    own = None if ring is None else ring.variable_name()
+    if own in ("x", "y") and any(isinstance(words, str) and re.search(rf"\b{own}\b", words) for words in inputs):
+        note = f"in text, {own} is read as a coordinate of the curve; the generator of the field is called a there"
+        warnings.warn(note, ReadingWarning, stacklevel=4)
+
+
 def _is_coordinate(value: Any) -> bool:
-    return isinstance(value, numbers.Rational)
+    return isinstance(value, numbers.Rational) or (is_sage(value) and _sage.is_number(value))
 
 
 def generator_texts(divisors: Iterable[Any]) -> list[str]:

@@ -6,6 +6,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import POINTER, byref, c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p
 from pathlib import Path
 
@@ -27,6 +28,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "options_set_progress": (c_int, [c_void_p, _Callback, c_void_p]),
     "compute": (c_int, [c_void_p, c_char_p, POINTER(c_char_p), c_size_t, c_void_p, _OUT]),
     "result_kind": (c_int, [c_void_p]),
+    "result_note_kind": (c_int, [c_void_p, c_size_t]),
     "result_prime": (c_uint64, [c_void_p]),
     "result_length": (c_size_t, [c_void_p]),
     "result_item": (c_void_p, [c_void_p, c_size_t]),
@@ -69,19 +71,6 @@ session = c_void_p()
 check(lib.ph_session_new(byref(session)))
 
 
-def curve(equation: str, field: str | None) -> c_void_p:
-    """A handle, which the caller frees."""
-    options, handle = c_void_p(), c_void_p()
-    try:
-        check(lib.ph_options_new(0, 0, byref(options)))
-        if field is not None:
-            check(lib.ph_options_set(options, b"field", encode(field)))
-        check(lib.ph_session_curve_for(session, encode(equation), options, byref(handle)))
-    finally:
-        lib.ph_options_free(options)
-    return handle
-
-
 def _listen(caught: list[BaseException]) -> Iterator[int]:
     """Python handles Ctrl-C when it next runs. In a plain callback that could be before any `try`, and the
     exception would be lost; a generator resumes inside one."""
@@ -96,26 +85,42 @@ def _listen(caught: list[BaseException]) -> Iterator[int]:
         yield 1
 
 
-def compute(curve: c_void_p, operation: str, inputs: Sequence[str], settings: dict[str, str]) -> c_void_p:
-    """A result, which the caller frees."""
-    options, result = c_void_p(), c_void_p()
+@contextmanager
+def _options(settings: dict[str, str]) -> Iterator[c_void_p]:
+    """Options under which Ctrl-C cancels the work, and is then raised in place of the library's error."""
+    options = c_void_p()
     caught: list[BaseException] = []
     listener = _listen(caught)
     next(listener)
     callback = _Callback(listener.__next__)
     try:
         check(lib.ph_options_new(0, 0, byref(options)))
+        check(lib.ph_options_set_progress(options, callback, None))
         for name, value in settings.items():
             check(lib.ph_options_set(options, encode(name), encode(value)))
-        check(lib.ph_options_set_progress(options, callback, None))
-        texts = (c_char_p * len(inputs))(*map(encode, inputs))
-        status = lib.ph_compute(curve, encode(operation), texts, len(inputs), options, byref(result))
+        yield options
+    finally:
+        lib.ph_options_free(options)
         if caught:
-            raise caught[0]
-        check(status)
+            raise caught[0] from None
+
+
+def curve(equation: str, field: str | None) -> c_void_p:
+    """A handle, which the caller frees."""
+    handle = c_void_p()
+    with _options({} if field is None else {"field": field}) as options:
+        check(lib.ph_session_curve_for(session, encode(equation), options, byref(handle)))
+    return handle
+
+
+def compute(curve: c_void_p, operation: str, inputs: Sequence[str], settings: dict[str, str]) -> c_void_p:
+    """A result, which the caller frees."""
+    result = c_void_p()
+    try:
+        with _options(settings) as options:
+            texts = (c_char_p * len(inputs))(*map(encode, inputs))
+            check(lib.ph_compute(curve, encode(operation), texts, len(inputs), options, byref(result)))
     except BaseException:
         lib.ph_result_free(result)
         raise
-    finally:
-        lib.ph_options_free(options)
     return result

@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from ._types import ParseError, UnsupportedError
+from ._types import InvalidInputError, ParseError, UnsupportedError
 
 Writer = Callable[[Any], str]
 
@@ -36,8 +36,26 @@ def _is_extension(ring: Any) -> bool:
     return _is_a(ring, "pAdicExtensionGeneric") and ring.absolute_degree() == ring.relative_degree() > 1
 
 
+def generator_name(ring: Any) -> str:
+    """The library keeps x and y for the curve."""
+    return "a" if ring.variable_name() in ("x", "y", "X", "Y") else str(ring.variable_name())
+
+
+def is_ideal(value: Any) -> bool:
+    return _is_a(value, "NumberFieldFractionalIdeal", "NumberFieldIdeal")
+
+
+def is_number(value: Any) -> bool:
+    return _is_a(value, "NumberFieldElement", "pAdicGenericElement")
+
+
+def is_divisor(value: Any) -> bool:
+    """One point or class, although it may be iterated over."""
+    return _is_a(value, "SchemeMorphism_point", "MumfordDivisorClassField", "JacobianMorphism_divisor_class_field")
+
+
 def _in_generator(coefficients: Any, ring: Any, write: Writer) -> str:
-    name = "a" if ring.variable_name() in ("x", "y", "X", "Y") else ring.variable_name()
+    name = generator_name(ring)
     return " + ".join(f"({write(_sage().QQ(c))})*{name}^{i}" for i, c in enumerate(coefficients)) or "0"
 
 
@@ -47,12 +65,24 @@ def field_text(ring: Any, write: Writer) -> str:
 
 
 def extension_under(value: Any) -> Any:
-    """The number field or p-adic extension of a curve, a polynomial or a number, or None."""
+    """The number field or p-adic extension of a curve, a point, a polynomial, an ideal or a number, or None."""
+    if is_ideal(value):
+        return value.number_field()
+    if isinstance(value, (list, tuple)) or is_divisor(value):
+        return next((ring for part in value if (ring := extension_under(part)) is not None), None)
     for name in ("parent", "base_ring"):
         ring = getattr(value, name)() if hasattr(value, name) else None
         if _is_extension(ring):
             return ring
     return None
+
+
+def is_irrational(value: Any) -> bool:
+    """Whether it needs its field, and does not only lie in one."""
+    if isinstance(value, (list, tuple)) or is_divisor(value) or _is_a(value, "Polynomial", "FreeModuleElement"):
+        return any(map(is_irrational, value))
+    ring = extension_under(value)
+    return ring is not None and not (ring.is_exact() and _is_a(value, "NumberFieldElement") and value in _sage().QQ)
 
 
 def _algebraic(value: Any, write: Writer) -> str:
@@ -76,6 +106,9 @@ def element(coefficients: list[Any], name: str, ring: Any) -> Any:
             return ring(coefficients)
         if not ring.is_exact():
             field = ring.fraction_field()
+            if not field.is_capped_relative():
+                # Its elements carry no error, and would show digits that are not proved.
+                field = field.change(type="capped-rel")
             total = sum(
                 field(sage.QQ(c.lift() if hasattr(c, "add_bigoh") else c)) * field.gen() ** i
                 for i, c in enumerate(coefficients)
@@ -153,7 +186,9 @@ def _number(value: Any, write: Writer) -> str:
 
 
 def _polynomial(value: Any, write: Writer, name: str | None = None) -> str:
-    name = name or value.variable_name()
+    name, ring = name or value.variable_name(), value.base_ring()
+    if _is_extension(ring) and name == generator_name(ring):
+        name = "x"
     coefficients = value.list() or [value.base_ring().zero()]
     return " + ".join(f"({write(c)})*{name}^{i}" if i else f"({write(c)})" for i, c in enumerate(coefficients))
 
@@ -221,7 +256,12 @@ def text(value: Any, write: Writer) -> str | None:
     if _is_a(value, "FreeModuleElement"):
         return write(list(value))
     if _is_a(value, "Polynomial"):
-        return value.variable_name() if value.is_gen() and value.base_ring().is_exact() else _polynomial(value, write)
+        is_plain = value.is_gen() and value.base_ring().is_exact() and not _is_extension(value.base_ring())
+        return value.variable_name() if is_plain else _polynomial(value, write)
+    if is_ideal(value):
+        if not value.is_prime():
+            raise InvalidInputError(f"{value} is not a prime ideal; give one of its factors")
+        return write(list(value.gens_two()))
     if _is_a(value, "MPolynomial"):
         return _multivariate(value, write)
     if _is_a(value, "FractionFieldElement"):
@@ -236,3 +276,16 @@ def text(value: Any, write: Writer) -> str | None:
     if hasattr(value, "base_ring") and value.base_ring() and not value.base_ring().is_exact():
         raise UnsupportedError(f"a {type(value).__name__} cannot be read to its precision; give polynomials or text")
     return None
+
+
+def native(operation: str, value: Any) -> Any:
+    """A polynomial in x, or power series in t."""
+    sage = _sage()
+    if operation == "charpoly":
+        return sage.ZZ["x"](value[::-1])
+
+    def series(coefficients: list[Any]) -> Any:
+        return sage.PowerSeriesRing(sage.Sequence(coefficients).universe(), "t")(coefficients, len(coefficients))
+
+    own = {name: series(value[name]) for name in ("X", "Y", "height", "lambda") if name in value}
+    return {**value, **own, "integrals": [series(each) for each in value["integrals"]]}

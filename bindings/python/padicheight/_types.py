@@ -58,3 +58,7 @@ class ReadingWarning(UserWarning):
 
 class IncompleteWarning(UserWarning):
     """A list of points is not proved complete."""
+
+
+class AssumptionWarning(UserWarning):
+    """The value rests on something that was not proved."""

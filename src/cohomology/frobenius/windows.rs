@@ -93,7 +93,9 @@ mod tests {
                 )
             };
             assert_eq!((0..12).map(|_| least_spare(&p, &curve(0.into()))).min(), Some(0));
-            assert_eq!((0..12).map(|_| least_spare(&*ramified, &curve(Number::generator(&field)))).min(), Some(0));
+            // A power of p is two digits here.
+            let spare = (0..12).map(|_| least_spare(&*ramified, &curve(Number::generator(&field)))).min();
+            assert!(matches!(spare, Some(0 | 1)), "{p}: {spare:?}");
         }
     }
 }

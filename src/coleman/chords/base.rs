@@ -178,7 +178,7 @@ mod tests {
     /// With f = v² + x + x⁴, the coefficient of x^16 in 1/y is binomial(−½, 16)/v^33 to first order.
     #[test]
     fn the_expansion_of_the_inverse_ordinate_obeys_its_loss_and_no_smaller_one() {
-        for (p, v) in [(2, 1), (2, 4), (7, 7), (3, 9)] {
+        for (p, v) in [(2, 1), (2, 4), (7, 7), (11, 121)] {
             let k = Qp::<Big>::new(&p.into(), 400);
             let f = [v * v, 1, 0, 0, 1].map(|c| k.integer(c));
             let base = Base::on(&k, Piece { u: k.monomial(1), v: vec![k.integer(v)] }, true).unwrap();

@@ -17,6 +17,8 @@ pub struct TinyMethod {
     /// The most that the base loses to its branch, or to a denominator that will be integrated.
     pub loss: i64,
     pub by_path: bool,
+    /// Whether the input is inexact.
+    pub is_frugal: bool,
 }
 
 /// Products of residues in a chord and the terms read from it.
@@ -43,8 +45,8 @@ impl TinyMethod {
         let method = Self::cheapest(p, model.genus(), digits / e, &paths);
         // From a closeness above e/(p − 1), each factor p of the multiplier adds e.
         let (least, further) = (loss + 1 + e / (p as i64 - 1), loss + e * (method.closeness - 1));
-        let closeness = least + if is_frugal { further.min(digits / FRUGAL_TERMS) } else { further };
-        Ok(TinyMethod { closeness, loss, by_path: method.by_path && closeness > 2 * loss })
+        let closeness = least + if is_frugal { further.min((digits / FRUGAL_TERMS).max(loss / 3)) } else { further };
+        Ok(TinyMethod { closeness, loss, by_path: method.by_path && !is_frugal, is_frugal })
     }
 
     /// For two simple poles, if no coefficient is short. Other methods seldom climb further.
@@ -59,7 +61,7 @@ impl TinyMethod {
         let (g, n, digit) = (g as f64, digits as f64, (p as f64).log2());
         // A series of m terms takes 4g²m² products.
         let closeness = ((8.0 * g * g * n * n / (chord_cost(g) * digit)).cbrt() as i64).max(1);
-        let mut method = TinyMethod { closeness, loss: 0, by_path: false };
+        let mut method = TinyMethod { closeness, loss: 0, by_path: false, is_frugal: false };
         if paths.is_empty() || !paths.iter().all(|path| path.fits()) {
             return method;
         }
@@ -69,7 +71,7 @@ impl TinyMethod {
         for closeness in std::iter::successors(Some(1), |c| Some(c + 1 + c / 4)).take_while(|&c| c <= closeness) {
             let cost = climb(closeness) + paths.iter().map(|path| path.cost(closeness as f64 * digit)).sum::<f64>();
             if cost < least {
-                (least, method) = (cost, TinyMethod { closeness, loss: 0, by_path: true });
+                (least, method) = (cost, TinyMethod { closeness, by_path: true, ..method });
             }
         }
         method

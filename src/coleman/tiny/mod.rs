@@ -29,7 +29,7 @@ impl<K: LocalField> Tiny<K> {
         Ok(if K::HAS_SHORT_INTEGERS && method.by_path {
             Tiny::TinyPath(TinyPath::new(model, base, end, method.loss, digits)?)
         } else {
-            Tiny::TinySeries(TinySeries::new(model, base, end, method.loss, digits)?)
+            Tiny::TinySeries(TinySeries::new(model, base, end, method, digits)?)
         })
     }
 
@@ -71,7 +71,7 @@ mod tests {
     use crate::runtime::Random;
 
     /// The base is any piece on a curve made for it. It may be in a Weierstrass disc, or beside the poles.
-    fn agree(p: u64, g: usize, seed: u64) -> Option<i64> {
+    fn agree(p: u64, g: usize, seed: u64, spares: &mut Vec<i64>) -> Option<i64> {
         let (k, mut random) = (Qp::<Big>::new(&p.into(), 160), Random::new(seed));
         let mut draw = |length: usize| (0..length).map(|_| k.integer(random.below(99) as i64 - 49)).collect::<Vec<_>>();
         let ([u, poles], v) =
@@ -91,7 +91,7 @@ mod tests {
                     &model,
                     &base,
                     &end,
-                    TinyMethod { closeness, loss, by_path },
+                    TinyMethod { closeness, loss, by_path, is_frugal: false },
                     digits[usize::from(by_path)],
                 )
                 .unwrap();
@@ -102,13 +102,33 @@ mod tests {
                 assert!(loss > 0 || gap.precision() >= 40, "p = {p}, g = {g}, seed {seed}");
             }
         }
+        // The same input, in balls about other centres.
+        let (known, method) = (closeness + loss + 9, TinyMethod { closeness, loss, by_path: false, is_frugal: true });
+        let mut blurred = |a: &[Element<Qp>], exact: usize| {
+            let moved = k.poly_add(&a[..a.len() - exact], &k.scaled(&draw(a.len() - exact), &k.shift(&k.one(), known)));
+            [&k.add_error_to_all(&moved, known), &a[a.len() - exact..]].concat()
+        };
+        let piece = |u, v: &[_]| Piece { u, v: k.add_error_to_all(v, known - loss) };
+        let (coarse_f, coarse_end) = (blurred(&f, 0), piece(blurred(&end.u, 1), &end.v));
+        let coarse_base = Base::on(&k, piece(blurred(&base.piece.u, 1), &base.piece.v), true).unwrap();
+        let coarse = Tiny::new(&EvenModel::new(&k, &coarse_f), &coarse_base, &coarse_end, method, 40).unwrap();
+        let exact = Tiny::new(&model, &base, &end, TinyMethod { is_frugal: false, ..method }, 40).unwrap();
+        let of_fraction = coarse.fraction(&k, &coarse_base, &blurred(&n, 0), &blurred(&poles, 1)).unwrap();
+        for (ours, truth) in [
+            (coarse.polynomial(&k, &r), exact.polynomial(&k, &r)),
+            (of_fraction, exact.fraction(&k, &base, &n, &poles).unwrap()),
+        ] {
+            spares.push(k.least_valuation(&k.sub(&k.centre(&ours), &truth)) - ours.precision());
+        }
         Some(loss)
     }
 
     #[test]
-    fn the_series_and_the_path_agree() {
+    fn the_series_and_the_path_agree_and_the_error_of_coarse_input_is_bounded_sharply() {
+        let mut spares = Vec::new();
         let losses: Vec<i64> =
-            (0..300).filter_map(|i| agree([3, 5, 7, 101][i % 4], 1 + i / 4 % 4, i as u64 / 2)).collect();
+            (0..300).filter_map(|i| agree([3, 5, 7, 101][i % 4], 1 + i / 4 % 4, i as u64 / 2, &mut spares)).collect();
+        assert_eq!(spares.iter().min(), Some(&0));
         assert!(losses.len() > 150 && losses.iter().filter(|&&loss| loss > 0).count() > 30, "{losses:?}");
     }
 }

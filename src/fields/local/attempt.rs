@@ -95,13 +95,13 @@ impl<T> Digits for GoodFor<T> {
 
 /// Exact input succeeds in a few; the guard digits double with each failure, and the memory cap ends that first.
 const ATTEMPTS: u64 = 48;
-/// For a frugal attempt, in powers of p: the fewest digits, and the guard beyond as many again.
+/// For a frugal attempt, in powers of p: the fewest digits, and the guard beyond three times as many.
 const FRUGAL_DIGITS: i64 = 12;
 const FRUGAL_GUARD: i64 = 64;
 /// The attempts that the input's own error must have cut short before the best of them stands: few if that has lost little,
 /// and otherwise many, as the losses depend much on the base.
-const FRUGAL_DRAWS: [u32; 2] = [2, 24];
-const LITTLE_LOSS: i64 = 4;
+const FRUGAL_DRAWS: [u32; 2] = [4, 24];
+const LITTLE_LOSS: i64 = 3;
 
 /// What became of an attempt that did not end the work.
 #[derive(Clone, Copy)]
@@ -137,9 +137,9 @@ impl Schedule {
                 Outcome::Short { reached, .. }
                     if reached > input.finest + LITTLE_LOSS * input.e && 4 * reached > 3 * attempt.target =>
                 {
-                    attempt.raised(attempt.target, attempt.target)
+                    attempt.raised(attempt.target, 3 * attempt.target)
                 }
-                _ if attempt.target < *last => attempt.raised(attempt.target, attempt.target),
+                _ if attempt.target < *last => attempt.raised(attempt.target, 3 * attempt.target),
                 Outcome::TooFewDigits if attempt.working <= input.ample => attempt.raised(0, guard),
                 _ => {
                     let is_near = matches!(outcome, Outcome::Short { reached, .. } if reached >= input.finest - LITTLE_LOSS * input.e);
@@ -255,7 +255,7 @@ pub fn redraw<T: Digits>(
     let least = FRUGAL_DIGITS * input.e;
     let last = input.finest.max(0) + least;
     let target = (last as u64).div_ceil(1 << (last / least).ilog2()) as i64;
-    let first = Attempt { is_frugal: true, ..Attempt::first(target, target + FRUGAL_GUARD * input.e) };
+    let first = Attempt { is_frugal: true, ..Attempt::first(target, 3 * target + FRUGAL_GUARD * input.e) };
     Ok(Schedule::Frugal { last, draws: 0 }.run(first, digits, input, &mut run)?)
 }
 
