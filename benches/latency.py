@@ -72,6 +72,8 @@ REQUESTS: list[tuple[str, int, list[str], dict[str, object]]] = [
     ("integrals", 50, PAIR[1:], {"p": 11, "prec": 5}),
     ("expand", 2, [PAIR[0], "(1, 1)"], {"p": 11, "prec": 2000}),
     ("expand", 2, [PAIR[1], "inf"], {"p": 11, "prec": 2000}),
+    ("local", 1, PAIR, {"p": 1000000009, "prec": 9000, "subspace": "unit-root"}),
+    ("global", 2, PAIR, {"p": 11, "prec": 5, "field": "a^16 + 7^2900*a + 3"}),
     ("sweep", 2, PAIR, {"primes": "4294000000..4294967295", "prec": 5}),
 ]
 
@@ -81,3 +83,6 @@ if __name__ == "__main__":
         seconds = float(sys.argv[1]) if sys.argv[1:] else 10
         described = ", ".join(f"{name} {value}" for name, value in settings.items())
         row(operation, str(genus), described, *listen(operation, curve(genus), inputs, seconds, **settings))
+    for digits in (300, 3000, 30000):
+        silence = listen("points", f"x^6 + 7^{digits}*x^2 + 1", [], seconds, rank=2)
+        row("points", "2", f"a coefficient 7^{digits}", *silence)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Plots the time of one height against p, digits and genus into docs/, with gnuplot, and prints the fitted exponents."""
+"""Plots the time of one height against p, digits and genus into the manual, with gnuplot, and prints the fitted exponents."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def study(name: str, fixed: str, cases: dict[int, Case]) -> None:
     script = f"""set terminal svg size 480,300 background "white"; set output "{name}.svg"
         set logscale xy; set grid; unset key; set xlabel "{name}"; set ylabel "CPU seconds"; set title "{fixed}"
         plot "-" with linespoints pointtype 7\n{data}e\n"""
-    subprocess.run(["gnuplot"], input=script, text=True, check=True, cwd=ROOT / "docs")
+    subprocess.run(["gnuplot"], input=script, text=True, check=True, cwd=ROOT / "docs/reference")
 
 
 if __name__ == "__main__":

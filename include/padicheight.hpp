@@ -1,4 +1,4 @@
-// padicheight for C++11 and later: handles that free themselves, and exceptions. See docs/cpp.md.
+// padicheight for C++11 and later: handles that free themselves, and exceptions. See docs/reference/cpp.md.
 #ifndef PADICHEIGHT_HPP
 #define PADICHEIGHT_HPP
 
@@ -78,6 +78,7 @@ public:
     std::string text() const { return detail::owned(ph_result_text(get())); }
     std::string json() const { return detail::owned(ph_result_json(get())); }
     std::string note() const { return detail::owned(ph_result_note(get())); }
+    ph_note_kind note_kind(std::size_t line) const { return ph_result_note_kind(get(), line); }
     std::string name() const { return detail::owned(ph_result_name(get())); }
     std::string unit() const { return detail::owned(ph_result_unit(get())); }
     uint64_t prime() const { return ph_result_prime(get()); }

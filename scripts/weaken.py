@@ -45,13 +45,13 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             ("coleman/tiny/series.rs", ".first_negligible(", "@-RAMIFIED + "),
         ],
     ),
-    "Rounding, ramified": (FIELDS, [("coleman/chords/rounding.rs", "let bound = displacement", "@ + RAMIFIED")]),
+    "Rounding, ramified": (["rounded_from_just"], [("coleman/chords/rounding.rs", "let bound = displacement", "@ + RAMIFIED")]),
     "weierstrass_residue_bound, ramified": (
         FIELDS,
         [("cohomology/frobenius/duality.rs", "let omitted = ", "@RAMIFIED * k.ramification_index() + ")],
     ),
     "ordinate_loss": (
-        ["the_laws_of_the_local_height"],
+        ["the_expansion_of_the_inverse"],
         [("coleman/chords/base.rs", "2 * (self.two", "2 * ((self.two - W).max(0)")],
     ),
     "pole_order_bound": (
@@ -64,22 +64,23 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             )
         ],
     ),
-    "recurrence_loss": (
-        DECIMATION,
-        [("cohomology/frobenius/decimation.rs", "floor_log(k.prime(), n as i64)", "@ - W")],
+    "series_loss, at 2 and ramified": (
+        ["the_loss_of_the_recurrence"],
+        [("cohomology/frobenius/windows.rs", "series_loss(", "-W + @")],
     ),
+    "Sensitivity": (["the_path_agree"], [("coleman/tiny/series.rs", "size: tiny_tail_bound", "size: W + tiny_tail_bound")]),
     "artanh_tail_bound": (
         ["near_the_branch_locus"],
         [
-            ("coleman/simple_form.rs", "tail.first_negligible(", "@-W + "),
-            ("coleman/simple_form.rs", "tail.valuation(blocks)", "@ + W"),
+            ("coleman/ladder/simple_form.rs", "tail.first_negligible(", "@-W + "),
+            ("coleman/ladder/simple_form.rs", "tail.valuation(blocks)", "@ + W"),
         ],
     ),
     "node_tail_bound": (
         ["the_normalisation_agree"],
         [
-            ("cohomology/nodes.rs", "tail.first_negligible(digits", "@ - W"),
-            ("cohomology/nodes.rs", "tail.valuation(omitted)", "@ + W"),
+            ("cohomology/unit_root/nodes.rs", "tail.first_negligible(digits", "@ - W"),
+            ("cohomology/unit_root/nodes.rs", "tail.valuation(omitted)", "@ + W"),
         ],
     ),
     "omitted_poles_bound": (
@@ -93,7 +94,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             ("coleman/tiny/series.rs", "digits - base.inverse_valuation", "@ - W"),
         ],
     ),
-    "burst_loss": (PATHS, [("fields/local/burst.rs", "2 * floor_log(p, n)", "@ - W")]),
+    "burst_loss": (PATHS, [("fields/local/logarithm/burst.rs", "2 * floor_log(p, n)", "@ - W")]),
     "Rounding": (["rounded_from_just"], [("coleman/chords/rounding.rs", "let bound = displacement", "@ + W")]),
     "Cut of a path": (CARTIER, [("coleman/cartier/disc.rs", "digits, |m| m", "digits, |m| (m - W).max(2)")]),
     "Cut of a trace": (CARTIER, [("coleman/cartier/disc.rs", "|j| (j - 1)", "|j| (j - 1 - W).max(1)")]),
@@ -109,11 +110,11 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         CARTIER,
         [
             ("cohomology/frobenius/parameters.rs", "(self.p, self.vanishing)", "@ + W"),
-            ("height/by_cartier/mod.rs", "degree, digits, margin)", "degree, digits, (margin - W).max(2 - digits))"),
+            ("height/local/by_cartier/mod.rs", "degree, digits, margin)", "degree, digits, (margin - W).max(2 - digits))"),
         ],
     ),
-    "height_error": (COARSE, [("height/input_error.rs", "Ok(least)", "Ok(least + W)")]),
-    "input_errors": (COARSE, [("coleman/odd_errors.rs", "Ok(errors)", "Ok(errors.iter().map(|n| n + W).collect())")]),
+    "height_error": (COARSE, [("height/local/input_error.rs", "Ok(least)", "Ok(least + W)")]),
+    "input_errors": (COARSE, [("coleman/inexact/odd_errors.rs", "Ok(errors)", "Ok(errors.iter().map(|n| n + W).collect())")]),
     "newton_sqrt": (["towards_a_square_root"], [("fields/local/hensel.rs", "+ epsilon - 3 * two", "@ + W")]),
     "lift_factor": (LADDER, [("fields/local/hensel.rs", "&u);\n            let reached = ", "@ W + ")]),
     "lift_root": (["a_lifted_root"], [("fields/local/hensel.rs", "u)?);\n            let reached = ", "@ W + ")]),
@@ -127,7 +128,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "raise": (
         ["kedlaya_and", "summations_agree"],
-        [("cohomology/frobenius/test_forms.rs", "lowering_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
+        [("cohomology/frobenius/summation/raising.rs", "lowering_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
     ),
     "unit_root": (
         FROBENIUS,
@@ -149,23 +150,23 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "tail_bound": (["expansions"], [("height/expand/mod.rs", "let length = terms", "bound += W; @")]),
     "double_integral_length": (["lambda_is"], [("height/expand/lambda.rs", "(digits + 1)", "(digits + 1 - W)")]),
-    "double_integral_tail": (["the_balls_of"], [("points/series.rs", "floor_log(p, 2 * n + 1)", "@ + W")]),
+    "double_integral_tail": (["the_balls_of"], [("points/zeros/series.rs", "floor_log(p, 2 * n + 1)", "@ + W")]),
     "the index of a Lattice": (
         ["every_point_is"],
-        [("points/index.rs", "is_bounded_by(index, ", "is_bounded_by((index + W as u32).min(most - torsion - 1), ")],
+        [("points/sieve/index.rs", "is_bounded_by(index, ", "is_bounded_by((index + W as u32).min(most - torsion - 1), ")],
     ),
     "the torsion of a Lattice": (
-        ["every_point_is", "the_published_lists"],
-        [("points/index.rs", ".fold(by_orders, u32::min)", "@.saturating_sub(W as u32)")],
+        ["the_bound_on_the_torsion"],
+        [("points/sieve/index.rs", ".fold(by_orders, u32::min)", "@.saturating_sub(W as u32)")],
     ),
-    "Walk::at_two": (["the_published_lists"], [("points/values.rs", "v > valuations[i] + 2", "@ - W")]),
+    "Walk::at_two": (["the_published_lists"], [("points/methods/values.rs", "v > valuations[i] + 2", "@ - W")]),
     # These two are not counted in digits, so they are divided by 2^W and 256^W.
-    "remainder_bound": (SYMBOLS, [("height/search.rs", "+ overlap) * 2", "@ / (1i64 << W)")]),
+    "remainder_bound": (SYMBOLS, [("height/neron/search.rs", "+ overlap) * 2", "@ / (1i64 << W)")]),
     "denominator_bound": (
         SYMBOLS,
         [
             (
-                "height/symbol_bounds.rs",
+                "height/neron/bounds.rs",
                 "denominator: denominator * power",
                 "denominator: (denominator * power >> (8 * W) as u32).max(1.into())",
             )

@@ -1,4 +1,4 @@
-// p-adic heights, through the command `padicheight`, which must be on the PATH. See docs/magma.md.
+// p-adic heights, through the command `padicheight`, which must be on the PATH. See docs/reference/magma.md.
 // This file has not been run in Magma: please run selftest.m.
 //
 // The command is fixed. Everything else goes to its standard input, and no reply is evaluated.

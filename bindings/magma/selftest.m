@@ -29,6 +29,10 @@ F := HyperellipticCurve(z^3 - 5*z);
 assert agrees(GlobalHeightRegulator(F, [F![9/4, -3/8] - PointsAtInfinity(F)[1]], 13 : Precision := 5), height, 5);
 assert AbsolutePrecision(ColemanFrobenius(ChangeRing(E, pAdicField(13, 4)), 13 : Precision := 9)[2, 2]) le 5;
 
+G := EllipticCurve([-5, 0]);
+assert agrees(GlobalHeightRegulator(G, [G![9/4, -3/8]], 13 : Precision := 5), height, 5);
+assert agrees(GlobalHeightPairing(G, G![9/4, -3/8], G![9/4, -3/8], 13 : Precision := 5), height, 5);
+
 K<i> := NumberField(x^2 + 1);
 EK := ChangeRing(E, K);
 assert ColemanCharacteristicPolynomial(EK, 7) eq Polynomial([49, 14, 1]);

@@ -70,11 +70,6 @@ fn pairings(request: &Request, divisors: &[Divisor], pairs: Vec<(usize, usize)>)
     Ok(pairings)
 }
 
-fn gram_pairings(request: &Request) -> Result<GlobalPairings> {
-    let generators = request.generators()?;
-    pairings(request, &generators, GlobalPairings::all_pairs(generators.len()))
-}
-
 /// The fields that name a place of a number field.
 pub fn naming(site: &Site) -> Result<Vec<(&'static str, Value)>> {
     let ((e, f), name) = (site.degrees(), site.name()?.to_string());
@@ -139,23 +134,24 @@ fn global_choices<P: Place>(places: &Places<P>) -> Result<Choices> {
 
 fn global_values(
     request: &Request,
-    pairings: impl FnOnce() -> Result<GlobalPairings>,
-    summary: Summary,
-    shape: Shape,
+    divisors: &[Divisor],
+    pairs: Vec<(usize, usize)>,
+    (summary, shape): (Summary, Shape),
 ) -> Result<Vec<Padic>> {
+    require_exact(request.equation(), &Vec::from_iter(divisors))?;
     at_places!(request, places => {
         let choices = global_choices(&places)?;
         // What is too large is refused before any symbol is computed.
         places.curves.iter().try_for_each(|curve| choices.prepare(curve, &[], []).map(drop))?;
-        let pairings = pairings()?;
+        let pairings = pairings(request, divisors, pairs)?;
         let values = pairings.at(&places.curves, &choices, summary)?;
         request.explain(|| each_term(&places, &choices, &pairings, shape)).map(|()| values)
     })
 }
 
 pub fn global(request: &Request) -> Result<Padic> {
-    let one = || pairings(request, &request.divisors()?, vec![(0, 1)]);
-    let height = global_values(request, one, Summary::Heights, |mut one| one.swap_remove(0))?.swap_remove(0);
+    let shape: Shape = |mut one| one.swap_remove(0);
+    let height = global_values(request, &request.divisors()?, vec![(0, 1)], (Summary::Heights, shape))?.swap_remove(0);
     if request.options.has(Named::Verify) {
         // With a tangent vector, supports that meet are refused for what they are: outside the paper's hypotheses.
         let settings = [("log-p", "0"), ("tangent", "x"), ("explain", "false"), ("trace", "none")];
@@ -166,13 +162,22 @@ pub fn global(request: &Request) -> Result<Padic> {
     Ok(height)
 }
 
+fn of_generators(request: &Request, summary: Summary) -> Result<Vec<Padic>> {
+    let generators = request.generators()?;
+    global_values(
+        request,
+        &generators,
+        GlobalPairings::all_pairs(generators.len()),
+        (summary, |all| square(all).into()),
+    )
+}
+
 pub fn gram(request: &Request) -> Result<Rows<Padic>> {
-    global_values(request, || gram_pairings(request), Summary::Heights, |all| square(all).into()).map(square)
+    of_generators(request, Summary::Heights).map(square)
 }
 
 pub fn regulator(request: &Request) -> Result<Padic> {
-    let regulator = global_values(request, || gram_pairings(request), Summary::Determinant, |all| square(all).into())?
-        .swap_remove(0);
+    let regulator = of_generators(request, Summary::Determinant)?.swap_remove(0);
     if request.options.generators.is_some() && regulator.unit_integer().is_zero() {
         request.note(
             NoteKind::Reading,
@@ -231,7 +236,8 @@ pub fn sweep(request: &Request) -> Result<Sweep> {
     if !request.choices(0.into())?.subspace.numbers().all(Number::is_exact) {
         refuse!(Invalid, "a sweep needs a subspace that makes sense at every prime; give rational entries");
     }
-    let pairings = gram_pairings(request)?;
+    let generators = request.generators()?;
+    let pairings = pairings(request, &generators, GlobalPairings::all_pairs(generators.len()))?;
     // Each prime has its own notes, so that their order does not depend on the threads.
     let outcomes = threads::map("primes", primes.len(), |index| {
         let own = Request::new(request.curve, request.inputs, request.options);

@@ -39,7 +39,7 @@ pub struct Divisor {
 }
 
 impl Curve {
-    /// Reads a polynomial, an equation or a list of coefficients, as `docs/input.md` describes. A curve whose
+    /// Reads a polynomial, an equation or a list of coefficients, as `docs/reference/input.md` describes. A curve whose
     /// coefficients need a field ends in `over Number Field in a with defining polynomial T`.
     pub fn parse(text: &str) -> Result<Curve> {
         Curve::over(text, None)

@@ -292,3 +292,13 @@ impl<'a> Source<'a> {
         Error::Syntax(format!("{problem} (column {} of {}: {left}<HERE>{right})", column + 1, self.subject))
     }
 }
+
+/// The text up to the first comma or closing bracket that is outside all brackets.
+pub(super) fn first_argument(text: &str) -> &str {
+    let mut depth = 0;
+    let is_end = |c: char| {
+        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
+        depth < 0 || depth == 0 && c == ','
+    };
+    &text[..text.find(is_end).unwrap_or(text.len())]
+}

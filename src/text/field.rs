@@ -1,8 +1,8 @@
 //! Reading a number field: the option `field`, and one that is named beside a curve.
 
 use super::clean::Source;
+use super::clean::first_argument;
 use super::evaluate::Evaluator;
-use super::prose::first_argument;
 use super::syntax::{Kind, parse};
 use crate::algebra::{Euclid, Polynomials};
 use crate::fields::{Number, NumberField, Numbers, all_exact, number_field};

@@ -3,6 +3,7 @@
 
 use super::base::{BaseRing, Recognised, recognise};
 use super::clean::Source;
+use super::clean::first_argument;
 use super::field;
 use crate::fields::NumberField;
 use crate::runtime::{Result, refuse};
@@ -233,16 +234,6 @@ fn read_statement(source: &Source, statement: &str, setting: &mut Setting) -> Re
         None => source.note(format!("the statement '{statement:.80}' is not run, and only the curve's own is read")),
     }
     Ok(())
-}
-
-/// The text up to the first comma or closing bracket that is outside all brackets.
-pub(super) fn first_argument(text: &str) -> &str {
-    let mut depth = 0;
-    let is_end = |c: char| {
-        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
-        depth < 0 || depth == 0 && c == ','
-    };
-    &text[..text.find(is_end).unwrap_or(text.len())]
 }
 
 fn refuse_database_label(text: &str) -> Result<()> {

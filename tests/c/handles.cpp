@@ -41,4 +41,6 @@ int main() {
     slow.on_progress([](const char *, double) -> bool { throw ph::Error(-1, "the callback's own"); });
     CHECK(status_of([&] { ph::local_height(curve, first, second, slow); }) == -1);
     CHECK(ph::local_height(curve, first, second, {11, 5}).text() == HEIGHT);
+    const auto unused = ph::Options(11, 5).set("terms", "3");
+    CHECK(ph::local_height(curve, first, second, unused).note_kind(0) == PH_NOTE_UNUSED_OPTION);
 }

@@ -89,6 +89,12 @@ int main(void) {
     CHECK(ph_result_kind(details) == PH_KIND_RECORD && !ph_result_item(details, ph_result_length(details)));
     CHECK(!strcmp(ph_result_name(order), "jacobian_order") && ph_result_kind(order) == PH_KIND_RATIONAL);
     CHECK(ph_result_kind(ph_result_item(details, 1)) == PH_KIND_MATRIX);
+    CHECK(ph_result_note_kind(height, 0) == PH_NOTE_NONE);
     ph_result_free(height);
+
+    ph_result *noted = compute(0, "integral");
+    CHECK(ph_result_note_kind(noted, 0) == PH_NOTE_UNUSED_OPTION && ph_result_note_kind(noted, 1) == PH_NOTE_NONE);
+    CHECK(strstr(ph_result_note(noted), "integral"));
+    ph_result_free(noted);
     return 0;
 }

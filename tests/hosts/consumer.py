@@ -7,8 +7,8 @@ from support import ROOT, examples, run
 
 def build_consumer(folder, setting, *targets, env=None):
     source = shutil.copytree(ROOT / "tests/c", folder / "source")
-    (source / "example.c").write_text(examples("c.md", "c")[0])
-    (source / "example.cpp").write_text(examples("cpp.md", "cpp")[0])
+    (source / "example.c").write_text(examples("reference/c.md", "c")[0])
+    (source / "example.cpp").write_text(examples("reference/cpp.md", "cpp")[0])
     run("cmake", "-S", source, "-B", folder, setting, env=env)
     run("cmake", "--build", folder, "--target", *targets, env=env)
     return folder

@@ -37,7 +37,7 @@ def test_valgrind_finds_no_leak_and_no_invalid_access(programs, name):
 def test_the_manuals_recipe_for_pkg_config(prefix, programs, tmp_path):
     (tmp_path / ".local").symlink_to(prefix)
     shutil.copy(programs / "source/example.c", tmp_path / "program.c")
-    run("sh", "-ec", examples("c.md", "sh")[0], cwd=tmp_path, env={"HOME": tmp_path})
+    run("sh", "-ec", examples("reference/c.md", "sh")[0], cwd=tmp_path, env={"HOME": tmp_path})
     assert run(tmp_path / "a.out").splitlines()[0] == HEIGHT
 
 

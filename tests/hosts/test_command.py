@@ -60,7 +60,7 @@ def test_batch_refuses_huge_requests_under_a_cap_of_2_gb_and_goes_on(command):
 
 def test_the_manuals_recipes_for_many_machines(command, tmp_path):
     require("parallel")
-    resumable, slurm = examples("parallel.md", "sh")[-2:]
+    resumable, slurm = examples("guide/clusters.md", "sh")[-2:]
     env = {"PATH": f"{command.parent}:{os.environ['PATH']}", "HOME": tmp_path}
     jobs = "".join(f"cup --curve '{n}*x^3 + 1'\n" for n in range(1, 2501))
     expected = ["[0, 1; -1, 0]", *(f"[0, 1/{n}; -1/{n}, 0]" for n in range(2, 2501))]

@@ -33,7 +33,7 @@ def test_help(gp_file):
 
 
 def test_the_manuals_examples(gp_file):
-    commands, shown = transcript("gp.md", "gp", "? ")
+    commands, shown = transcript("reference/gp.md", "gp", "? ")
     program = "\n".join(commands).replace("PREFIX/share/padicheight/padicheight.gp", str(gp_file))
     assert run(*GP, stdin=program + "\n", both=True).splitlines() == shown
 

@@ -52,7 +52,7 @@ def test_heckes_objects(package, env, tmp_path_factory, packages):
 
 
 def test_the_manuals_examples(env):
-    commands, shown = transcript("julia.md", "julia-repl", "julia> ")
+    commands, shown = transcript("reference/julia.md", "julia-repl", "julia> ")
     lines = [line if line.endswith(";") or line.startswith("using") else f"println(({line};))" for line in commands]
     assert run(*JULIA, "-e", "\n".join(lines), env=env).splitlines() == shown
 

@@ -132,7 +132,7 @@ def test_errors_and_warnings(ph):
 
 
 def test_the_manuals_examples(ph):
-    text = (ROOT / "docs/python.md").read_text().replace("```", "\n")
+    text = (ROOT / "docs/reference/python.md").read_text().replace("```", "\n")
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0))
     assert outcome.attempted > 3 and outcome.failed == 0
     assert doctest.testmod(ph) == (0, 1)

@@ -19,6 +19,6 @@ def test_sages_own_objects(site, tmp_path):
 
 
 def test_the_manuals_examples(site, tmp_path):
-    commands, shown = transcript("python.md", "sage", "sage: ")
+    commands, shown = transcript("reference/python.md", "sage", "sage: ")
     program = "\n".join(line if " = " in line or line.startswith("import") else f"print({line})" for line in commands)
     assert sage(site, tmp_path, program).splitlines() == shown

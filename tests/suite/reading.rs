@@ -135,7 +135,6 @@ fn the_base_of_a_curve_is_accepted_refused_or_named() {
     for base in [
         "F_49",
         "GF(7^2)",
-        "Q(i)",
         "Q[sqrt(5)]",
         "Q_49",
         "Cyclotomic Field of order 3 and degree 2",
@@ -153,10 +152,15 @@ fn the_base_of_a_curve_is_accepted_refused_or_named() {
         ("x^5 + x + 3 over Q_5", "Q_5, but p = 7"),
         ("x^3 + 7^6 over F_7", "singular"),
         ("Mod(1, 49)*x^5 + 3", "another field"),
-        ("R<x> := PolynomialRing(CyclotomicField(3)); C := HyperellipticCurve(x^5 + x + 3);", "Cyclotomic"),
-        ("K.<a> = NumberField(t^2 + 1); R.<x> = K[]; HyperellipticCurve(x^5 + x + 3)", "NumberField"),
+        ("R<x> := PolynomialRing(CyclotomicField(3)); C := HyperellipticCurve(x^5 + x + 3);", "has 2 above 7"),
     ] {
         assert_refused(&charpoly(curve), cause);
+    }
+    // Over F_49, by PARI's hyperellcharpoly.
+    for curve in
+        ["y^2 = x^5 + x + 3 over Q(i)", "K.<a> = NumberField(t^2 + 1); R.<x> = K[]; HyperellipticCurve(x^5 + x + 3)"]
+    {
+        assert_quiet(&charpoly(curve), "[1, 5, 21, 245, 2401]", curve);
     }
     for (curve, words) in [
         ("y^2 = x^5 + x + 3 over K", "'K'"),

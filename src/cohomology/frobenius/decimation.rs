@@ -1,5 +1,5 @@
 //! The operator U, which keeps every p-th coefficient, as a map of polynomials. It needs no smooth reduction, no odd p
-//! and no automorphism of the field. docs/primes.md has the proofs.
+//! and no automorphism of the field. docs/proofs/bad-primes.md has the proofs.
 //!
 //! Let Y² = F′ be a twist of Y² = F, and Φ = F′(x^p). Then U takes P·dx/F^(K+½) to P′·dx/F′^(K+½), where P′ holds every
 //! p-th coefficient of P·M, and M = (Φ/F)^(K+½) is a polynomial modulo a power of p.

@@ -2,7 +2,7 @@
 //!
 //! With the lift x → x^p, the Cartier operator U = p/Frobenius keeps every p-th coefficient of a form's expansion
 //! at infinity. A form's class is read from its cup products with the forms x^k·f^(K−½)·dx. Those vanish to high
-//! order at the Weierstrass points, so each cup product is one residue at infinity. See docs/precision.md.
+//! order at the Weierstrass points, so each cup product is one residue at infinity. See docs/proofs/precision.md.
 
 use super::cost::Algorithm;
 use super::duality::frobenius_from;

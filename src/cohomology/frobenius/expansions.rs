@@ -2,7 +2,7 @@
 //!
 //! A form r·dx/y is (1/λ)·Σ c_e·x^(e/2)·dx/x, where λ² is the leading coefficient of f. It is held as the c_e for
 //! e = d − 2, d − 4, …, as far down as meets a test form. U keeps the c_(pe), times the quadratic character of λ².
-//! docs/cartier.md has the proofs.
+//! docs/proofs/cartier.md has the proofs.
 
 use super::duality::adjoint;
 use super::parameters::Parameters;

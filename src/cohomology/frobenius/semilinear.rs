@@ -2,7 +2,7 @@
 //!
 //! Let f′ be any polynomial whose coefficients are the p-th powers of those of f modulo p. Then x → x^p lifts to a map
 //! from y² = f to y² = f′, and the operator U takes forms on the first curve to forms on the second. So the expansions
-//! of the ω_i are those of f, and the test forms are those of f′. See docs/fields.md.
+//! of the ω_i are those of f, and the test forms are those of f′. See docs/proofs/frobenius.md.
 
 use super::cost::afford_semilinear;
 use super::duality::frobenius_from;

@@ -1,4 +1,4 @@
-//! The cohomology of a curve with nodes at an odd place, read on its normalisation. docs/primes.md has the proofs.
+//! The cohomology of a curve with nodes at an odd place, read on its normalisation. docs/proofs/bad-primes.md has the proofs.
 //!
 //! Write f = h·(s² + r), where s has the nodes as its roots modulo π, and π divides r. Away from the nodes y is
 //! z·s·√(1 + r/s²) with z² = h, so each form is one on that good curve, with poles above s. It lies in the unit-root

@@ -1,4 +1,4 @@
-//! Coleman integrals between integral points of Q_p, from one equation in the Cartier operator. docs/cartier.md has
+//! Coleman integrals between integral points of Q_p, from one equation in the Cartier operator. docs/proofs/cartier.md has
 //! the proofs. The time is linear in p, and needs no count of points, so this beats the ladder where p is small.
 
 pub mod cost;

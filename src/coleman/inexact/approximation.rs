@@ -1,7 +1,7 @@
 //! An exact curve and divisors beside p-adic input, and how near they are to all that the input may stand for.
 //!
 //! Integrals are computed on the exact approximation, where rounding can be made as small as is wanted. The input's
-//! error is then bounded by the theorem on congruent curves in docs/inexact.md, from quantities that depend on the
+//! error is then bounded by the theorem on congruent curves in docs/proofs/inexact.md, from quantities that depend on the
 //! input alone. So the ladder spends none of the input's digits.
 
 use super::closure::Closure;

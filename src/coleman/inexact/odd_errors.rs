@@ -1,4 +1,4 @@
-//! How many digits of the integrals of odd forms p-adic input over Q_p proves. docs/inexact.md proves the bounds.
+//! How many digits of the integrals of odd forms p-adic input over Q_p proves. docs/proofs/inexact.md proves the bounds.
 
 use super::approximation::ExactApproximation;
 use crate::coleman::hermite::SimplePoles;

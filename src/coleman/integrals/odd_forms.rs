@@ -1,7 +1,7 @@
 //! The integrals that are not elementary: of the ω_j, the ρ_j and the odd forms with simple poles, on a given model.
 //!
 //! At a good odd p they are computed on an exact approximation of the input, and widened by the bounds of
-//! docs/inexact.md. What comes out depends on the input and the digits alone, and not on the ladder's random choices.
+//! docs/proofs/inexact.md. What comes out depends on the input and the digits alone, and not on the ladder's random choices.
 
 use crate::algebra::{Element, Field, Poly, Polynomials, Quotients};
 use crate::coleman::chords::{Link, LocalTerm};

@@ -1,4 +1,4 @@
-//! The local height at a bad place, as a sum over the affinoids of a covering. See docs/primes.md.
+//! The local height at a bad place, as a sum over the affinoids of a covering. See docs/proofs/bad-primes.md.
 
 use super::climbed::Climbed;
 use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};

@@ -1,4 +1,4 @@
-//! How many digits of a local height p-adic input proves. docs/inexact.md proves the bounds.
+//! How many digits of a local height p-adic input proves. docs/proofs/inexact.md proves the bounds.
 
 use crate::cohomology::Subspace;
 use crate::coleman::LocalCurve;

@@ -1,4 +1,4 @@
-//! The two bounds that turn the ladder's limit at a prime q into an exact rational. docs/global.md proves them.
+//! The two bounds that turn the ladder's limit at a prime q into an exact rational. docs/proofs/symbols.md proves them.
 
 use super::site::Site;
 use crate::algebra::{Euclid, Field, Polynomials};

@@ -1,4 +1,4 @@
-//! The two ways to know the symbol G(A, T) of A − ιA and T − ιT exactly. docs/global.md proves them.
+//! The two ways to know the symbol G(A, T) of A − ιA and T − ιT exactly. docs/proofs/symbols.md proves them.
 
 use crate::algebra::{Echelon, Element, Poly, Polynomials, Quotients};
 use crate::coleman::chords::{BallPiece, EvenModel, Rounding, round};

@@ -13,7 +13,7 @@ use rug::Rational;
 /// A bound on |G(A, T)|, given the valuation of the resultant of their primitive forms.
 ///
 /// Each pair of points adds at most twice the sum of the depth and of the valuation of their chordal distance on P¹.
-/// Those valuations add up to that of the resultant. docs/global.md has the proof.
+/// Those valuations add up to that of the resultant. docs/proofs/symbols.md has the proof.
 fn remainder_bound(degrees: usize, overlap: i64, bounds: &Bounds) -> Rational {
     (bounds.depth.clone() * degrees + overlap) * 2
 }

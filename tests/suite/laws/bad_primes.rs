@@ -185,7 +185,8 @@ fn the_default_at_a_split_prime_says_that_sage_and_pari_print_schneiders_height(
     assert_eq!(line("[0, 1, 0, -55, -150]", "-p 5 '(-5, 5)' --subspace unit-root").err, "");
     assert_eq!(line("[0, 1, 1, -6211, -530909]", "-p 5 '(107, 202)'").err, "");
     // At a non-split prime Schneider's height is the unit-root one.
-    let non_split = |subspace: &str| line("[0, 1, 1, -6211, -530909]", &format!("-p 5 '(107, 202)' --subspace {subspace}"));
+    let non_split =
+        |subspace: &str| line("[0, 1, 1, -6211, -530909]", &format!("-p 5 '(107, 202)' --subspace {subspace}"));
     assert_eq!((non_split("schneider").status, non_split("schneider").out), (0, non_split("unit-root").out));
 }
 

@@ -1,4 +1,4 @@
-//! The campaign against the digits: every law, at the hard places. This is a slice; see docs/testing.md.
+//! The campaign against the digits: every law, at the hard places. This is a slice; see docs/contributing.md.
 
 use crate::laws::generate::{Random, Sample, Shape, require_few_skips, seeds};
 use crate::laws::local::*;
