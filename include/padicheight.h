@@ -150,6 +150,9 @@ ph_status ph_compute(const ph_curve *curve,
                      const ph_options *options,
                      ph_result **out);
 
+// 1 if the option bears on the operation, both by their names. Otherwise 0.
+int ph_operation_takes(const char *operation, const char *option);
+
 // Reads a curve, such as "y^2 + y = x^3 - x".
 ph_status ph_curve_new(const char *equation, ph_curve **out);
 

@@ -186,14 +186,14 @@ static GEN run(const char *operation, GEN C, GEN settings, GEN inputs, GEN optio
 
 static GEN at(GEN p, GEN n) { return shallowconcat(setting("p", p), setting("prec", n)); }
 
-/* Text is a list as some host prints it. */
+/* Text is a list as some host prints it, and an integer is the rank. */
 static GEN with_generators(GEN settings, GEN V) {
-    return typ(V) == t_STR ? shallowconcat(settings, setting("generators", V)) : settings;
+    return typ(V) == t_STR || typ(V) == t_INT ? shallowconcat(settings, setting(typ(V) == t_STR ? "generators" : "rank", V)) : settings;
 }
 
 /* The entries of a vector are told apart already, so [P, Q] among them needs no note. Two numbers are one point. */
 static GEN generators(GEN V) {
-    if (typ(V) == t_STR) return cgetg(1, t_VEC);
+    if (typ(V) == t_STR || typ(V) == t_INT) return cgetg(1, t_VEC);
     if (!is_vec_t(typ(V)) && typ(V) != t_LIST) pari_err_TYPE("padicheight [a vector of divisors is needed]", V);
     GEN entries = gtovec(V);
     int is_point = lg(entries) > 2;
@@ -238,13 +238,15 @@ ENTRY(integrals, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(integrate, at(p, n), TWO(form, D), GEN p, GEN n, GEN form, GEN D, GEN o)
 ENTRY(psi, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(eta, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
+ENTRY(torsion, NONE, NONE, GEN o)
 ENTRY(expand, at(p, n), TWO(D, P), GEN p, GEN n, GEN D, GEN P, GEN o)
 
-/* Triples as the functions here and GP's own take points. */
+/* Triples as the functions here and GP's own take points. A class that is no point stays text. */
 static GEN points_of(GEN triples, GEN C) {
     GEN points = shallowcopy(triples);
     for (long i = 1; i < lg(points); i++) {
         GEN triple = gel(points, i);
+        if (typ(triple) == t_STR) continue;
         if (isint1(gel(triple, 3))) gel(points, i) = vecslice(triple, 1, 2);
         else if (checkell_i(C) && isintzero(gel(triple, 3))) gel(points, i) = ellinf();
     }
@@ -253,10 +255,8 @@ static GEN points_of(GEN triples, GEN C) {
 
 /* V is the rank, or generators. */
 static GEN find_points(const char *operation, GEN C, GEN settings, GEN V, GEN o) {
-    const int is_rank = typ(V) == t_INT;
-    settings = is_rank ? shallowconcat(settings, setting("rank", V)) : with_generators(settings, V);
-    GEN answer = run(operation, C, shallowconcat(settings, setting("coordinates", gen_1)), is_rank ? NONE : generators(V), o);
-    GEN record = with_values(typ(answer) == t_VEC ? gel(answer, 1) : answer, " points extra ", points_of, C);
+    GEN answer = run(operation, C, shallowconcat(with_generators(settings, V), setting("coordinates", gen_1)), generators(V), o);
+    GEN record = with_values(typ(answer) == t_VEC ? gel(answer, 1) : answer, " points extra generators ", points_of, C);
     return typ(answer) == t_VEC ? mkvec2(record, gel(answer, 2)) : record;
 }
 
@@ -268,6 +268,23 @@ GEN ph_gp_points(GEN C, GEN V, GEN o) {
 GEN ph_gp_chabauty(GEN C, GEN p, GEN n, GEN V, GEN o) {
     pari_sp top = avma;
     return gerepilecopy(top, find_points("chabauty", C, at(p, n), V, o));
+}
+
+GEN ph_gp_generators(GEN C, GEN V, GEN o) {
+    pari_sp top = avma;
+    return gerepilecopy(top, find_points("generators", C, NONE, V, o));
+}
+
+GEN ph_gp_reduce(GEN C, GEN D, GEN o) {
+    pari_sp top = avma;
+    GEN class = gel(points_of(mkvec(run("reduce", C, setting("coordinates", gen_1), ONE(D), o)), C), 1);
+    return gerepilecopy(top, checkell_i(C) && typ(class) == t_STR ? ellinf() : class);
+}
+
+GEN ph_gp_order(GEN C, GEN D, GEN o) {
+    pari_sp top = avma;
+    GEN order = run("order", C, NONE, ONE(D), o);
+    return gerepilecopy(top, typ(order) == t_STR ? mkoo() : order);
 }
 
 GEN ph_gp_init(GEN C) {

@@ -111,6 +111,7 @@ function Texts(objects) return [Strings() | Text(objects[i]) : i in [1 .. #objec
 // The entries of a sequence are told apart already, so [P, Q] among them needs no note.
 function GeneratorList(S)
     if Type(S) eq MonStgElt then return [* "--generators", S *]; end if;
+    if Type(S) eq RngIntElt then return [* "--rank", S *]; end if;
     if Type(S) in {PtEll, PtHyp, JacHypPt} then return [* S *]; end if;
     return [* Type(entry) eq SeqEnum select [* entry *] else entry : entry in S *];
 end function;
@@ -171,8 +172,7 @@ end function;
 
 // V is the rank, or generators. The points are the first field of the reply, and its only rationals before "complete".
 function FindPoints(operation, C, settings, V, options)
-    inputs := Type(V) eq RngIntElt select [* "--rank", V *] else GeneratorList(V);
-    reply := Ask(operation, C, settings cat " --coordinates --json", inputs, options);
+    reply := Ask(operation, C, settings cat " --coordinates --json", GeneratorList(V), options);
     numbers := Exact(Substring(reply, 1, Position(reply, "complete")));
     point := func<c | Type(C) eq CrvEll and c[3] eq 0 select C!0 else C!c>;
     points := {@ C(Rationals()) | point(numbers[3*i - 2 .. 3*i]) : i in [1 .. #numbers div 3] @};
@@ -196,9 +196,10 @@ intrinsic GlobalHeightMatrix(C::Crv, S::., p::RngIntElt : Precision := 20, Optio
     return Square(numbers) where numbers := AtPrime("gram", C, p, Precision, GeneratorList(S), Options);
 end intrinsic;
 
-intrinsic GlobalHeightRegulator(C::Crv, S::., p::RngIntElt : Precision := 20, Options := []) -> FldPadElt
-{The p-adic regulator of the divisors in S.}
-    return numbers[1] where numbers := AtPrime("regulator", C, p, Precision, GeneratorList(S), Options);
+intrinsic GlobalHeightRegulator(C::Crv, S::., p::RngIntElt : Precision := 20, Options := []) -> .
+{The p-adic regulator of the divisors in S, which may be the rank. With the option --vector it is a sequence at a supersingular prime.}
+    numbers := AtPrime("regulator", C, p, Precision, GeneratorList(S), Options);
+    return #numbers eq 1 select numbers[1] else numbers;
 end intrinsic;
 
 intrinsic GlobalHeightSweep(C::Crv, S::., a::RngIntElt, b::RngIntElt : Precision := 20, Options := []) -> List, MonStgElt
@@ -269,6 +270,29 @@ intrinsic ColemanExpand(C::Crv, D::., P::Pt, p::RngIntElt, terms::RngIntElt : Pr
         return [elt<S | 0, row, terms> : row in Partition(numbers, terms)], reply;
     end if;
     return Matrix(#numbers div terms, terms, numbers), reply;
+end intrinsic;
+
+intrinsic ReducedClass(C::Crv, D::.) -> MonStgElt
+{The class of D in its reduced form, as text that the other intrinsics read.}
+    return Split(Ask("reduce", C, "", [* D *], []), "\n")[1];
+end intrinsic;
+
+intrinsic ClassOrder(C::Crv, D::.) -> RngIntElt
+{The order of the class of D, or 0 if it is infinite.}
+    return Integers()!&+Exact(Ask("order", C, "", [* D *], []));
+end intrinsic;
+
+intrinsic TorsionInvariants(C::Crv : Options := []) -> SeqEnum, BoolElt
+{The invariant factors of the torsion of the Jacobian over Q, the largest first, and whether they are proved to be all.}
+    reply := Ask("torsion", C, "--json", [], Options);
+    return [Integers() | n : n in Exact(Substring(reply, 1, Position(reply, "text")))], Position(reply, "note") eq 0;
+end intrinsic;
+
+intrinsic SaturatedGenerators(C::Crv, V::. : Options := []) -> SeqEnum, RngIntElt, RngIntElt
+{Independent generators as text, the index of V in their span, and the bound below which they are saturated. V is divisors, or the rank.}
+    parts := Split(Ask("generators", C, "", GeneratorList(V), Options), ";");
+    texts := Split(parts[1], "\"");
+    return [Strings() | texts[i] : i in [2 .. #texts by 2]], Integers()!Exact(parts[2])[1], Integers()!Exact(parts[3])[1];
 end intrinsic;
 
 intrinsic AllPoints(C::Crv, V::. : Options := []) -> SetIndx, BoolElt, MonStgElt

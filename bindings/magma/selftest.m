@@ -33,6 +33,11 @@ G := EllipticCurve([-5, 0]);
 assert agrees(GlobalHeightRegulator(G, [G![9/4, -3/8]], 13 : Precision := 5), height, 5);
 assert agrees(GlobalHeightPairing(G, G![9/4, -3/8], G![9/4, -3/8], 13 : Precision := 5), height, 5);
 
+assert ReducedClass(G, 2*G![-1, 2]) eq "(9/4, -3/8) - inf" and ClassOrder(G, G![0, 0]) eq 2 and ClassOrder(G, G![-1, 2]) eq 0;
+assert TorsionInvariants(G) eq [2];
+basis, index := SaturatedGenerators(G, [G![9/4, -3/8]]);
+assert #basis eq 1 and index eq 2;
+
 K<i> := NumberField(x^2 + 1);
 EK := ChangeRing(E, K);
 assert ColemanCharacteristicPolynomial(EK, 7) eq Polynomial([49, 14, 1]);

@@ -92,7 +92,7 @@ impl Answer {
     pub fn to_json(&self) -> String {
         let mut object = match self.value.json() {
             Json::Object(fields) => fields,
-            value => Map::from_iter([("value".into(), value), ("text".into(), json!(self.value.to_string()))]),
+            value => Map::from_iter([("value".into(), value), ("text".into(), json!(self.value.text()))]),
         };
         if !self.details().is_empty() {
             object.insert("details".into(), Value::Record(self.details().to_vec()).json());
@@ -114,7 +114,7 @@ impl fmt::Display for Answer {
         match &self.value {
             Value::Record(own) => fields = own,
             value => {
-                value.fmt(out)?;
+                out.write_str(&value.text())?;
                 separator = "\n";
             }
         }

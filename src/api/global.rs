@@ -2,7 +2,9 @@
 
 use super::answer::NoteKind;
 use super::heights::pair;
+use super::mordell_weil::for_regulator;
 use super::options::Named;
+use super::options::SubspaceChoice;
 use super::places::{Places, at_places, picked};
 use super::request::Request;
 use super::value::{Rows, record};
@@ -18,6 +20,7 @@ use crate::height::local::local_heights;
 use crate::height::neron::bounds::{Invariants, QUOTED_BOUND};
 use crate::height::neron::site::Site;
 use crate::height::neron::symbol::LocalModel;
+use crate::height::supersingular::vector_regulator;
 use crate::kernel::is_prime;
 use crate::runtime::{Error, Result, refuse, threads};
 use rug::Rational;
@@ -162,29 +165,106 @@ pub fn global(request: &Request) -> Result<Padic> {
     Ok(height)
 }
 
-fn of_generators(request: &Request, summary: Summary) -> Result<Vec<Padic>> {
-    let generators = request.generators()?;
-    global_values(
-        request,
-        &generators,
-        GlobalPairings::all_pairs(generators.len()),
-        (summary, |all| square(all).into()),
-    )
+fn of_generators(request: &Request, generators: &[Divisor], summary: Summary) -> Result<Vec<Padic>> {
+    global_values(request, generators, GlobalPairings::all_pairs(generators.len()), (summary, |all| square(all).into()))
 }
 
 pub fn gram(request: &Request) -> Result<Rows<Padic>> {
-    of_generators(request, Summary::Heights).map(square)
+    of_generators(request, &for_regulator(request, request.generators()?)?, Summary::Heights).map(square)
 }
 
-pub fn regulator(request: &Request) -> Result<Padic> {
-    let regulator = of_generators(request, Summary::Determinant)?.swap_remove(0);
-    if request.options.generators.is_some() && regulator.unit_integer().is_zero() {
-        request.note(
-            NoteKind::Reading,
-            "the regulator is zero to this precision; if the list has points of finite order, leave them out",
+/// A p-adic regulator.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Regulator {
+    /// The determinant of the heights.
+    Number(Padic),
+    /// With the option `vector`, at a supersingular prime: the coordinates on ω and its image under Frobenius.
+    Vector([Padic; 2]),
+}
+
+impl Regulator {
+    /// The number, unless it is a vector.
+    pub fn padic(&self) -> Option<&Padic> {
+        if let Regulator::Number(number) = self { Some(number) } else { None }
+    }
+}
+
+impl From<Regulator> for Value {
+    fn from(regulator: Regulator) -> Value {
+        match regulator {
+            Regulator::Number(number) => number.into(),
+            Regulator::Vector(pair) => Vec::from(pair).into(),
+        }
+    }
+}
+
+impl std::fmt::Display for Regulator {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        Value::from(self.clone()).fmt(out)
+    }
+}
+
+/// Refuses the option `vector` where it can have no meaning.
+fn check_vector(request: &Request) -> Result<()> {
+    let has_subspace = !matches!(
+        request.options.subspace,
+        SubspaceChoice::Default | SubspaceChoice::UnitRoot | SubspaceChoice::Schneider
+    );
+    if request.options.has(Named::Vector)
+        && (request.equation().genus() > 1 || request.field().is_some() || has_subspace)
+    {
+        refuse!(
+            Unsupported,
+            "the option vector serves an elliptic curve over Q, with the subspace of p-adic BSD; leave it out"
         );
     }
-    Ok(regulator)
+    Ok(())
+}
+
+/// The curve, if it is elliptic over Q with good supersingular reduction, and no other subspace was given.
+fn supersingular<'a, P: Place>(places: &'a Places<P>, choices: &Choices) -> Result<Option<&'a LocalCurve>> {
+    let curve = places.curves[0].over_q().filter(|curve| curve.model.genus() == 1 && curve.model.is_good);
+    let Some(curve) = curve.filter(|_| choices.subspace == Subspace::UnitRoot) else { return Ok(None) };
+    Ok((!curve.is_ordinary(choices.digits)?).then_some(curve))
+}
+
+pub fn regulator(request: &Request) -> Result<Regulator> {
+    check_vector(request)?;
+    let given = request.generators()?;
+    require_exact(request.equation(), &Vec::from_iter(&given))?;
+    let vector = at_places!(request, places => {
+        let choices = global_choices(&places)?;
+        match supersingular(&places, &choices)? {
+            Some(curve) if !request.options.has(Named::Vector) => refuse!(
+                Unsupported,
+                "the curve is not ordinary at {}, so it has no unit-root subspace; set the option vector for the regulator of \
+                 p-adic BSD, or set the option subspace to algebraic",
+                curve.prime()
+            ),
+            Some(_) => {
+                let generators = for_regulator(request, given.clone())?;
+                if request.options.has(Named::Explain) {
+                    request.note_unused("explain", "lists no terms of a vector");
+                }
+                let pairings = pairings(request, &generators, GlobalPairings::all_pairs(generators.len()))?;
+                Some(vector_regulator(&places.curves, &pairings, &choices)?)
+            }
+            None => places.curves.iter().try_for_each(|curve| choices.prepare(curve, &[], []).map(drop)).map(|()| None)?,
+        }
+    });
+    if let Some(vector) = vector {
+        return Ok(Regulator::Vector(vector));
+    }
+    let is_plain = !request.options.has(Named::Rank) && !request.options.has(Named::Saturate);
+    let regulator = of_generators(request, &for_regulator(request, given)?, Summary::Determinant)?.swap_remove(0);
+    if is_plain && request.options.generators.is_some() && regulator.unit_integer().is_zero() {
+        request.note(
+            NoteKind::Reading,
+            "the regulator is zero to this precision; if the list has points of finite order, leave them out, or set the option rank",
+        );
+    }
+    Ok(Regulator::Number(regulator))
 }
 
 record! {
@@ -193,7 +273,7 @@ record! {
         /// The prime.
         p: u64,
         /// The regulator.
-        regulator: Padic,
+        regulator: Regulator,
     }
 }
 
@@ -218,15 +298,21 @@ record! {
 }
 
 /// The regulator, or why the prime is skipped.
-fn swept<P: Place>(places: &Places<P>, pairings: &GlobalPairings) -> Result<std::result::Result<Padic, &'static str>> {
+fn swept<P: Place>(
+    places: &Places<P>,
+    pairings: &GlobalPairings,
+) -> Result<std::result::Result<Regulator, &'static str>> {
     if !places.curves.iter().all(|curve| curve.model.is_good) && !places.request.options.has(Named::BadPrimes) {
         return Ok(Err("bad reduction"));
     }
     let choices = global_choices(places)?;
+    if places.request.options.has(Named::Vector) && supersingular(places, &choices)?.is_some() {
+        return Ok(Ok(Regulator::Vector(vector_regulator(&places.curves, pairings, &choices)?)));
+    }
     match (pairings.at(&places.curves, &choices, Summary::Determinant), &choices.subspace) {
         (Err(Error::Unsupported(_)), Subspace::UnitRoot) => Ok(Err("not ordinary")),
         (Err(Error::Unsupported(_)), Subspace::Schneider(_)) => Ok(Err("not split multiplicative")),
-        (regulator, _) => Ok(Ok(regulator?.swap_remove(0))),
+        (regulator, _) => Ok(Ok(Regulator::Number(regulator?.swap_remove(0)))),
     }
 }
 
@@ -236,7 +322,8 @@ pub fn sweep(request: &Request) -> Result<Sweep> {
     if !request.choices(0.into())?.subspace.numbers().all(Number::is_exact) {
         refuse!(Invalid, "a sweep needs a subspace that makes sense at every prime; give rational entries");
     }
-    let generators = request.generators()?;
+    check_vector(request)?;
+    let generators = for_regulator(request, request.generators()?)?;
     let pairings = pairings(request, &generators, GlobalPairings::all_pairs(generators.len()))?;
     // Each prime has its own notes, so that their order does not depend on the threads.
     let outcomes = threads::map("primes", primes.len(), |index| {

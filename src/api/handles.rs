@@ -116,7 +116,14 @@ impl Curve {
 
     /// [`operations::regulator`], as a number with its [note](Padic::note).
     pub fn regulator(&self, generators: &[&Divisor], options: &Options) -> Result<Padic> {
-        operations::regulator(self, generators, options).map(|answer| bare(answer.value(), &answer))
+        let answer = operations::regulator(self, generators, options)?;
+        match answer.value().padic() {
+            Some(regulator) => Ok(bare(regulator, &answer)),
+            None => refuse!(
+                Invalid,
+                "with the option vector the regulator is no p-adic number here; call operations::regulator"
+            ),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod global;
 mod handles;
 mod heights;
 mod methods;
+mod mordell_weil;
 mod operation;
 pub mod operations;
 mod options;

@@ -30,6 +30,8 @@ pub struct Operation {
     pub summary: &'static str,
     /// The options and inputs of an example, as typed in a shell.
     pub example: &'static str,
+    /// The names of the fields that its result may have; none if that is one value.
+    pub fields: &'static [&'static str],
     pub(super) curves: Curves,
     /// Those that bear on it, beside the options of the machine.
     pub(super) options: &'static [Named],

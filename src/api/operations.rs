@@ -5,15 +5,27 @@
 
 use super::operation::Curves;
 use super::options::Named::*;
-use super::{Answer, Curve, Divisor, Input, Operation, Options, Value, global, heights, points, toolbox};
+use super::value::Fields;
+use super::{Answer, Curve, Divisor, Input, Operation, Options, Value, global, heights, mordell_weil, points, toolbox};
 use crate::fields::Padic;
 use crate::runtime::Result;
 use rug::{Integer, Rational};
 
-pub use super::global::{RegulatorAt, Skipped, Sweep};
+pub use super::global::{Regulator, RegulatorAt, Skipped, Sweep};
+pub use super::mordell_weil::{DivisorClass, Generators, Order};
 pub use super::points::{PointList, RationalPoint};
 pub use super::toolbox::{Expansion, Logarithm};
 pub use super::value::{LocalNumber, Rows};
+
+impl Fields for LocalNumber {}
+impl Fields for Padic {}
+impl Fields for Regulator {}
+impl Fields for Rational {}
+impl Fields for bool {}
+impl Fields for DivisorClass {}
+impl Fields for Order {}
+impl<T> Fields for Vec<T> {}
+impl<T> Fields for Rows<T> {}
 
 /// What a typed function takes as inputs.
 trait Inputs<'a>: Copy {
@@ -57,6 +69,7 @@ macro_rules! operations {
             curves: Curves::$curves,
             options: &$options,
             has_reciprocity: false $(|| $has_reciprocity)?,
+            fields: <$result as Fields>::NAMES,
             run: |request| $run(request).map(Into::into),
         }),*];
 
@@ -90,15 +103,15 @@ operations! {
         summary: "the matrix of global heights",
         inputs: "D...",
         curves: Local,
-        options: [P, Prec, Field, Subspace, Character, Method, Generators, Explain],
+        options: [P, Prec, Field, Subspace, Character, Method, Generators, Rank, Saturate, Search, Effort, Explain],
         example: "--curve 'y^2 + (x^3 + x + 1)*y = x^5 - x' -p 11 --prec 4 '(0, 0) - (1 : 0 : 0)' '(0, -1) - (1 : 0 : 0)'",
         run: global::gram,
     }
-    fn regulator(generators: &[&Divisor]) -> Padic {
+    fn regulator(generators: &[&Divisor]) -> Regulator {
         summary: "the determinant of the global heights",
         inputs: "D...",
         curves: Local,
-        options: [P, Prec, Field, Subspace, Character, Method, Generators, Explain],
+        options: [P, Prec, Field, Subspace, Character, Method, Generators, Rank, Saturate, Search, Effort, Vector, Explain],
         example: "--curve 'y^2 + (x^3 + x + 1)*y = x^5 - x' -p 11 --prec 8 '(0, 0) - (1 : 0 : 0)' '(0, -1) - (1 : 0 : 0)'",
         run: global::regulator,
     }
@@ -106,7 +119,7 @@ operations! {
         summary: "the regulator at each good ordinary prime in --primes",
         inputs: "D...",
         curves: Global,
-        options: [Primes, Prec, Field, Subspace, Character, Method, Generators, BadPrimes],
+        options: [Primes, Prec, Field, Subspace, Character, Method, Generators, Rank, Saturate, Search, Effort, Vector, BadPrimes],
         example: "--curve '[0, 0, 1, -1, 0]' --primes 2..20 --prec 4 '(0, 0) - inf'",
         run: global::sweep,
     }
@@ -202,6 +215,38 @@ operations! {
         options: [P, Prec, Field, Place, Subspace, LogP, Terms, Lambda],
         example: "--curve 'x^5 - 23*x^3 + 18*x^2 + 40*x' -p 11 --prec 3 '(-4, 24) - (1, 6)' '(5, 30)'",
         run: toolbox::expand,
+    }
+    fn reduce(divisor: &Divisor) -> DivisorClass {
+        summary: "the class of D in its reduced form, which reads back as a divisor",
+        inputs: "D",
+        curves: Global,
+        options: [Coordinates],
+        example: "--curve '[0, 0, 1, -1, 0]' '5*(0, 0) - 5*inf'",
+        run: mordell_weil::reduce,
+    }
+    fn order(divisor: &Divisor) -> Order {
+        summary: "the order of the class of D, or infinite",
+        inputs: "D",
+        curves: Global,
+        options: [],
+        example: "--curve 'x^7 + 1' '(0, 1) - inf'",
+        run: mordell_weil::order,
+    }
+    fn torsion() -> Vec<Integer> {
+        summary: "the invariant factors of the torsion of the Jacobian over Q, the largest first",
+        inputs: "",
+        curves: Global,
+        options: [Effort],
+        example: "--curve '[1, 1, 1, -10, -10]'",
+        run: mordell_weil::torsion,
+    }
+    fn generators(divisors: &[&Divisor]) -> Generators {
+        summary: "independent, saturated generators from the divisors, or from a search with --rank",
+        inputs: "D...",
+        curves: Global,
+        options: [Generators, Rank, Saturate, Search, Effort, Coordinates],
+        example: "--curve '[0, 1, 1, -2, 0]' --rank 2",
+        run: mordell_weil::generators,
     }
     fn points(generators: &[&Divisor]) -> PointList {
         summary: "all rational or integral points, proved complete if the rank is as given",

@@ -11,6 +11,8 @@ use crate::text;
 use rug::Integer;
 use std::sync::Arc;
 
+const DEFAULT_EFFORT: u32 = 6;
+
 /// The description of an option.
 #[non_exhaustive]
 pub struct OptionInfo {
@@ -58,10 +60,12 @@ options! {
     Terms: "terms" "K" "for expand: the number of coefficients (default: enough for the whole disc)",
     Lambda: "lambda" "" "for expand: also the series of the local height of P(t) with itself",
     Rank: "rank" "R" "the rank of the Jacobian, whose generators are then searched for",
+    Saturate: "saturate" "B" "saturate the generators at every prime below B (default 1000)",
+    Vector: "vector" "" "at a supersingular prime of an elliptic curve: the regulator as PARI's [a, b]",
     Integral: "integral" "" "for points and chabauty: only the points with integer x and y",
     Search: "search" "H" "the size of the points in the first search (default 100; 0 for none)",
     Effort: "effort" "E" "the rounds of a search or a proof before giving up, each a few times as long (default 6)",
-    Coordinates: "coordinates" "" "for points and chabauty: each point as the numbers [x, y, z], not as text",
+    Coordinates: "coordinates" "" "each point as the numbers [x, y, z], not as text",
     Threads: "threads" "T" "the most threads to use (default 1)",
     MaxMemory: "max-memory" "MB" "refuse work estimated to need more memory (default 1024)",
 }
@@ -143,8 +147,9 @@ pub struct Options {
     pub(super) generators: Option<Arc<str>>,
     pub(super) terms: Option<usize>,
     pub(super) rank: Option<usize>,
-    pub(super) search: Option<i64>,
-    pub(super) effort: Option<u32>,
+    search: Option<i64>,
+    effort: Option<u32>,
+    pub(super) saturate: Option<u64>,
     threads: Option<usize>,
     memory: Option<u64>,
     progress: Option<Callback>,
@@ -206,9 +211,21 @@ impl Options {
         Ok(())
     }
 
-    /// Whether it has been set, and not switched off.
+    /// Whether one of the [`OPTIONS`] has been set, and not switched off.
+    pub fn is_set(&self, name: &str) -> bool {
+        OPTIONS.iter().any(|option| option.name == name && self.has(option.named))
+    }
+
     pub(super) fn has(&self, option: Named) -> bool {
         self.given >> option as u32 & 1 == 1
+    }
+
+    pub(super) fn search(&self) -> i64 {
+        self.search.unwrap_or(crate::jacobian::search::DEFAULT_HEIGHT)
+    }
+
+    pub(super) fn effort(&self) -> u32 {
+        self.effort.unwrap_or(DEFAULT_EFFORT)
     }
 
     /// Runs work that these options may cancel or cap.
@@ -271,6 +288,7 @@ impl Options {
             Named::Trace => self.trace = Some(value.into()),
             Named::Terms => self.terms = Some(within(name, value, 2, 10 * u64::from(MAX_DIGITS))? as usize),
             Named::Rank => self.rank = Some(within(name, value, 0, MAX_GENERATORS as u64)? as usize),
+            Named::Saturate => self.saturate = Some(within(name, value, 0, crate::runtime::limits::MAX_SATURATION)?),
             Named::Search => self.search = Some(within(name, value, 0, MAX_SEARCH)? as i64),
             Named::Effort => self.effort = Some(within(name, value, 1, MAX_EFFORT)? as u32),
             Named::Verify
@@ -278,6 +296,7 @@ impl Options {
             | Named::BadPrimes
             | Named::Holomorphic
             | Named::Lambda
+            | Named::Vector
             | Named::Integral
             | Named::Coordinates => {}
             Named::Threads => self.threads = Some(within(name, value, 1, MAX_THREADS as u64)? as usize),

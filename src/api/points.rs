@@ -18,9 +18,6 @@ use crate::points::zeros::locus::{Fate, Locus, Zero};
 use crate::runtime::{Result, Step, Stop, refuse};
 use rug::Rational;
 
-pub const DEFAULT_EFFORT: u32 = 6;
-pub const DEFAULT_SEARCH: i64 = 100;
-
 fn problem(request: &Request, p: Option<u64>) -> Result<Problem> {
     let (options, generators) = (request.options, request.generators()?);
     require_exact(request.equation(), &Vec::from_iter(&generators))?;
@@ -39,15 +36,15 @@ fn problem(request: &Request, p: Option<u64>) -> Result<Problem> {
         }
         rank => rank.unwrap_or(generators.len()),
     };
-    let (search, effort) = (options.search.unwrap_or(DEFAULT_SEARCH), options.effort.unwrap_or(DEFAULT_EFFORT));
+
     Ok(Problem {
         equation: request.curve.0.equation.clone(),
         generators,
         rank,
         is_integral: options.has(Named::Integral),
         p,
-        search,
-        effort,
+        search: options.search(),
+        effort: options.effort(),
     })
 }
 

@@ -77,6 +77,11 @@ impl Value {
         }
     }
 
+    /// What the command prints for it alone, where words need no quotation marks.
+    pub fn text(&self) -> String {
+        if let Value::Text(words) = self { words.clone() } else { self.to_string() }
+    }
+
     /// The field of a record.
     pub fn get(&self, name: &str) -> Option<&Value> {
         let Value::Record(fields) = self else { return None };
@@ -184,6 +189,11 @@ fn write_polynomial(out: &mut fmt::Formatter<'_>, variable: &str, coefficients: 
     out.write_str(&if terms.is_empty() { "0".into() } else { terms.join(" + ").replace(" + -", " - ") })
 }
 
+/// With rational coefficients.
+pub(super) fn polynomial_text(variable: &str, coefficients: &[Number]) -> String {
+    Value::Polynomial(variable.into(), coefficients.iter().map(|c| Value::rational(c.centre())).collect()).to_string()
+}
+
 /// A matrix, by its rows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rows<T>(pub Vec<Vec<T>>);
@@ -247,6 +257,12 @@ macro_rules! values {
 
 values!(Rational => Value::rational, Integer => Value::rational, u64 => Value::rational, bool => Value::Boolean, String => Value::Text);
 
+/// The result of an operation.
+pub(super) trait Fields {
+    /// Those of a record.
+    const NAMES: &'static [&'static str] = &[];
+}
+
 /// Declares a result with named fields, and its value. A field may be shown by another name, and one marked `optional` is an
 /// `Option` that is left out where it is `None`.
 macro_rules! record {
@@ -256,6 +272,10 @@ macro_rules! record {
         #[non_exhaustive]
         pub struct $name {
             $($(#[$doc])* pub $field: $kind,)*
+        }
+
+        impl $crate::api::value::Fields for $name {
+            const NAMES: &'static [&'static str] = &[$([$($shown,)? stringify!($field)][0]),*];
         }
 
         impl From<$name> for Value {

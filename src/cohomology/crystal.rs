@@ -187,6 +187,21 @@ impl<P: Place> Crystal<P> {
         })
     }
 
+    /// In genus 1: the c and y with φω = y·(ρ + c·ω) on the good model.
+    pub fn image_of_holomorphic_form<R: Ring>(
+        &self,
+        k: &Completion<P, R>,
+        digits: i64,
+    ) -> Step<[Element<Completion<P, R>>; 2]> {
+        let frobenius = self.frobenius::<R>(k, digits)?;
+        let (mut c, y) = (vec![vec![k.div(&frobenius[0][0], &frobenius[1][0])?]], frobenius[1][0].clone());
+        // The way back from a model of odd degree keeps ω up to sign.
+        if let Some((f, Some(back))) = (self.prime() != 2).then(|| self.unit_lead_model(k)).transpose()? {
+            c = subspace::transported(k, &f, &c, &back)?;
+        }
+        Ok([c[0][0].clone(), y])
+    }
+
     /// The characteristic polynomial of the q-power map. `planned` is the digits of Frobenius that will be wanted next.
     pub fn characteristic(&self, planned: i64) -> Result<&Vec<Integer>> {
         once(&self.characteristic, || {

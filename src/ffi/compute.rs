@@ -92,3 +92,11 @@ pub unsafe extern "C" fn ph_compute(
         })
     }
 }
+
+/// 1 if the option bears on the operation, both by their names. Otherwise 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ph_operation_takes(operation: *const c_char, option: *const c_char) -> libc::c_int {
+    // SAFETY: the header's rules on pointers.
+    let [operation, option] = [operation, option].map(|name| unsafe { text(name, "a name") }.unwrap_or_default());
+    crate::api::Operation::named(operation).is_ok_and(|operation| operation.takes(option)).into()
+}

@@ -123,9 +123,8 @@ pub unsafe extern "C" fn ph_result_kind(result: *const ph_result) -> ph_kind {
 /// Its value in GP's syntax, on one line: "6*11^-1 + 7 + O(11)". Words come without quotes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ph_result_text(result: *const ph_result) -> *const c_char {
-    let text = |value: &Value| if let Value::Text(words) = value { words.clone() } else { value.to_string() };
     // SAFETY: the header's rules on pointers.
-    unsafe { read(result, null(), |result| result.string(0, || Some(text(&result.value)))) }
+    unsafe { read(result, null(), |result| result.string(0, || Some(result.value.text()))) }
 }
 
 /// A whole result as the command prints it with --json; NULL for a part.

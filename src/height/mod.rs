@@ -6,6 +6,7 @@ pub mod expand;
 pub mod global;
 pub mod local;
 pub mod neron;
+pub mod supersingular;
 
 use crate::cohomology::Subspace;
 use crate::coleman::{LadderEstimate, LocalCurve};

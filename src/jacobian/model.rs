@@ -1,7 +1,9 @@
 //! A small model over Z, on which searches find more and fewer primes are bad. No proof needs it to be the least.
 
+use super::classes::Abscissa;
 use super::classes::{Cover, binary_form};
 use crate::algebra::Field;
+use crate::algebra::Polynomials;
 use crate::curve::{Change, Equation};
 use crate::fields::{Number, Numbers};
 use crate::height::neron::bounds::Invariants;
@@ -13,6 +15,7 @@ use std::sync::Arc;
 
 /// Another model of a curve, with the maps between the two.
 pub struct OtherModel {
+    pub change: Change,
     pub forth: Cover,
     pub back: Cover,
 }
@@ -21,6 +24,7 @@ impl OtherModel {
     pub fn by(change: &Change, equation: &Arc<Equation>) -> Result<Self> {
         let other = Arc::new(Equation::new(&change.equation(&Numbers, &equation.f), &[])?);
         Ok(OtherModel {
+            change: change.clone(),
             forth: Cover::undoing(&change.inverse()?, other)?,
             back: Cover::undoing(change, equation.clone())?,
         })
@@ -49,6 +53,15 @@ impl OtherModel {
 pub fn bad_primes(equation: &Equation) -> Result<Integer> {
     let Invariants { content, discriminant, .. } = Invariants::new(&equation.f)?;
     Ok(discriminant.centre().numer().clone().abs() * content.numer() * content.denom())
+}
+
+/// The change over Z that takes a point of the line to infinity, and the mean of the other roots to near zero.
+pub fn moving_to_infinity(equation: &Equation, point: &Abscissa) -> Change {
+    let (_, d, b) = point.x.clone().extended_gcd(point.z.clone(), Integer::new());
+    let change = Change::new(&point.x, -b, &point.z, d);
+    let f = Numbers.trimmed(change.equation(&Numbers, &equation.f));
+    let mean = f[f.len() - 2].centre().clone() / f[f.len() - 1].centre() / (1 - f.len() as i64);
+    change.then(&Change::new(1, mean.round(), 0, 1))
 }
 
 /// The square of Bombieri's norm, which is convex on the upper half plane.

@@ -2,7 +2,6 @@
 
 use super::methods::plan::{Chabauty, Plan};
 use super::methods::problem::Problem;
-use super::methods::torsion::abscissa_bound;
 use super::methods::values::LocalValues;
 use super::sieve::{SieveRecord, SieveSize, sieve};
 use super::zeros::known::KnownZeros;
@@ -10,6 +9,7 @@ use super::zeros::locus::{Fate, Locus};
 use crate::fields::until_exact;
 use crate::jacobian::classes::{RationalPoint, binary_form};
 use crate::jacobian::finite::reductions::{REDUCTION_LIMIT, primes_from};
+use crate::jacobian::nagell_lutz::abscissa_bound;
 use crate::runtime::{Result, Step, refuse, watch};
 use rug::Integer;
 

@@ -33,3 +33,7 @@ pub const MAX_QUADRATIC_DISCRIMINANT_BITS: u32 = 56;
 /// Of the rounds of a proof that a list of points is complete, and of the size of the points in any search.
 pub const MAX_EFFORT: u64 = 12;
 pub const MAX_SEARCH: u64 = 100_000;
+/// Of a coefficient of a class over Q, as the group law adds them.
+pub const MAX_CLASS_BITS: u64 = 1 << 18;
+/// Of the primes at which generators are saturated.
+pub const MAX_SATURATION: u64 = 100_000;

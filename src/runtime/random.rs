@@ -15,7 +15,6 @@ impl Random {
         z ^ z >> 31
     }
 
-    #[cfg(test)]
     pub fn below(&mut self, bound: u64) -> u64 {
         self.word() % bound
     }

@@ -10,7 +10,8 @@ static ph_result *compute(size_t index, const char *option) {
     const char *const *inputs = OPERATIONS[index].inputs;
     CHECK(ph_curve_new(OPERATIONS[index].curve, &curve) == PH_OK);
     CHECK(ph_options_new((uint64_t)OPERATIONS[index].p, 5, &options) == PH_OK);
-    CHECK(ph_options_set(options, "at", "3") == PH_OK && ph_options_set(options, "primes", "11..13") == PH_OK);
+    if (!strcmp(OPERATIONS[index].operation, "symbol")) CHECK(ph_options_set(options, "at", "3") == PH_OK);
+    if (!strcmp(OPERATIONS[index].operation, "sweep")) CHECK(ph_options_set(options, "primes", "11..13") == PH_OK);
     CHECK(!option || ph_options_set(options, option, "true") == PH_OK);
     CHECK(ph_compute(curve, OPERATIONS[index].operation, inputs, (size_t)(!!inputs[0] + !!inputs[1]), options, &result) == PH_OK);
     ph_options_free(options);
@@ -79,6 +80,7 @@ int main(void) {
     }
     typed_functions();
     over_a_field();
+    CHECK(ph_operation_takes("regulator", "rank") && !ph_operation_takes("cup", "rank") && !ph_operation_takes(NULL, NULL));
 
     ph_result *height = compute(0, "explain");
     CHECK(ph_result_kind(height) == PH_KIND_PADIC && ph_result_prime(height) == 11 && !ph_result_note(height));

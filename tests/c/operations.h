@@ -27,6 +27,11 @@ static const struct {
     {"psi", ELLIPTIC, 13, {CHORD, NULL}, "[3 + 4*13 + 4*13^2 + 4*13^3 + 4*13^4 + O(13^5), O(13^5)]"},
     {"eta", CURVE, 11, {"anti(x + 4, 24)", NULL}, "[8*11^-1 + 9 + 6*11 + 3*11^2 + 7*11^3 + 11^4 + O(11^5), "},
     {"expand", CURVE, 11, {FIRST, "(5, 30)"}, "\"t = X - X(P)\", [5 + O(11^5), 1 + O(11^5), "},
+    /* On y^2 = x^3 - 5x the tangent at (-1, 2) meets (9/4, 3/8), and only (0, 0) has finite order. */
+    {"reduce", ELLIPTIC, 13, {"2*(-1, 2) - 2*inf", NULL}, "(9/4, -3/8) - inf"},
+    {"order", ELLIPTIC, 13, {"(0, 0)", NULL}, "2"},
+    {"torsion", ELLIPTIC, 13, {NULL, NULL}, "[2]"},
+    {"generators", ELLIPTIC, 13, {GENERATOR, NULL}, ", 2, 1000]"},
     /* Gordon and Grant's curve has rank 1 and ten points, which Coleman's bound at 7 proves to be all. */
     {"points", GORDON_GRANT, 7, {"(3, 6)", NULL}, "\"(10, -120)\", \"(10, 120)\"], true, [], "},
     {"chabauty", GORDON_GRANT, 7, {"(3, 6)", NULL}, "\"(10, -120)\", \"(10, 120)\"], true, [], "},

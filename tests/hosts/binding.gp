@@ -45,7 +45,7 @@ same("psi", hyperellpadicpsi(E, p, 5, chord), [-4/3, 0], 5);
 check("bad reduction", says(refusal(() -> hyperellpadicfrobeniusmatrix(f, 5, 5)), "bad reduction"));
 T = ellinit([0, 1, 1, -7, 5]);
 check("schneider", hyperellpadicregulator(T, 7, 6, [[-1, 3]], ["subspace", "schneider"]) == ellpadicregulator(T, 7, 12, [[-1, 3]]));
-check("bad primes", #mapget(hyperellpadicsweep(T, [7, 7], 2, [[-1, 3]], ["bad-primes", 1]), "regulators") == 1);
+check("bad primes", #mapget(hyperellpadicsweep(T, [7, 7], 2, [[-1, 3]], ["bad-primes", 1, "subspace", "unit-root"]), "regulators") == 1);
 check("off the curve", says(refusal(() -> hyperellpadiclocalheight(f, 11, 5, [1, 1], D2)), "not on the curve"));
 check("a finite field", says(refusal(() -> hyperellcupproduct(f * Mod(1, 11))), "rational or p-adic"));
 check("over F_p", Pol(hyperellpadiccharpoly(f * Mod(1, 11), 11)) == hyperellcharpoly(f * Mod(1, 11)));
@@ -94,6 +94,16 @@ check("an ellinit over a field", hyperellpadiccharpoly(ellinit([1, 3], nfinit('y
     check("an ideal above another prime", says(refusal(() -> hyperellpadicintegrals(F, 17, 6, Q, ["place", ideal])), "none of the 2 places")));
   check("the field's variable in the curve", hyperellpadiccharpoly('x^3 + 'y*'x + 1, 7, ["field", 'y^2 + 1]) == hyperellpadiccharpoly('x^3 + I*'x + 1, 7));
   check("an equation in y", hyperellpadiccharpoly('y^2 - 'x^3 - 'x - 1, 7, ["field", 'y^2 + 1]) == hyperellpadiccharpoly('x^3 + 'x + 1, 7, ["field", 't^2 + 1]));
+}
+{
+  my(E = ellinit([0, 1, 1, -2, 0]), P = [0, 0], Q = [1, 0], found = hyperellgenerators(E, [ellmul(E, P, 6), elladd(E, P, Q), ellmul(E, Q, 9)]));
+  check("reduce", hyperellreduceclass(E, [[5, P], [-5, [0]]]) == ellmul(E, P, 5) && hyperellreduceclass(E, [P, P]) == [0]);
+  check("order", hyperellclassorder(E, P) == +oo && hyperellclassorder(x^7 + 1, [0, 1]) == 7);
+  check("torsion", hyperelltorsion(ellinit([1, 1, 1, -10, -10])) == [4, 2]);
+  check("generators", mapget(found, "index") == 3 && abs(matdet(ellheightmatrix(E, mapget(found, "generators"))) / matdet(ellheightmatrix(E, [P, Q])) - 1) < 1e-9);
+  check("a rank", hyperellpadicregulator(E, 7, 8, 2, ["subspace", "unit-root", "saturate", 20]) == ellpadicregulator(E, 7, 8, [P, Q]));
+  E = ellinit([0, 0, 1, -1, 0]);
+  check("a vector", hyperellpadicregulator(E, 17, 5, [P], ["vector", 1]) == ellpadicregulator(E, 17, 8, [P]));
 }
 check("a polynomial", hyperellpadiccharpoly(f, 11, ["native", 1]) == hyperellcharpoly(f * Mod(1, 11)));
 {

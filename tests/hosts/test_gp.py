@@ -17,7 +17,8 @@ def height_at(p, digits=5):
 
 
 def test_every_function(gp_file):
-    assert gp(gp_file, (ROOT / "tests/hosts/binding.gp").read_text()) == "done"
+    done, warning = gp(gp_file, (ROOT / "tests/hosts/binding.gp").read_text()).splitlines()
+    assert done == "done" and "the Jacobian has rank 2" in warning
 
 
 def test_an_ellinit_over_qp_and_an_inexact_zero_keep_their_precision(gp_file):

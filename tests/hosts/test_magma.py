@@ -39,6 +39,7 @@ PADIC = {
 }
 EXACT = {
     "symbol": (ELLIPTIC, "--at 3", ["[(-1 : 2 : 1), (-1 : -2 : 1)]", "[(5 : 10 : 1), (5 : -10 : 1)]"], ["-2"]),
+    "order": (ELLIPTIC, "", ["(0 : 0 : 1)"], ["2"]),
     "charpoly": (ELLIPTIC, "-p 13", [], ["1", "4", "13"]),
     "cup": (GENUS_2, "", [], CUP.split()),
 }
@@ -131,3 +132,12 @@ def test_each_request_is_covered_and_the_command_is_fixed():
     requests = set(re.findall(r'(?:Ask|Expansions|AtPrime|FindPoints)\("(\w+)"', SOURCE))
     assert requests == {*PADIC, *EXACT, "ordinary", "points", "chabauty"}
     assert re.findall(r"(?:Pipe|System|POpen|eval|Split)\b[^,\n]*", SOURCE) == ['Pipe("padicheight batch"']
+
+
+def test_the_replies_on_the_group_have_the_shape_that_the_file_cuts(command):
+    assert ask(command, "reduce", ELLIPTIC, "", ["2*(-1 : 2 : 1) - 2*inf"]) == "(9/4, -3/8) - inf\n"
+    assert matches("Exact", ask(command, "order", ELLIPTIC, "", ["(-1 : 2 : 1)"])) == []
+    reply = ask(command, "torsion", ELLIPTIC, "--json", [])
+    assert matches("Exact", reply[: reply.index("text") + 1]) == [("2", "")] and "note" not in reply
+    texts, index, bound = ask(command, "generators", ELLIPTIC, "", [GENERATOR]).split(";")
+    assert len(texts.split('"')[1::2]) == 1 and matches("Exact", index + bound) == [("2", ""), ("1000", "")]

@@ -56,7 +56,8 @@ def test_number_fields_and_bad_primes(ph):
     assert ph.regulator(ELLIPTIC, [GENERATOR], field="a^2 + 3", p=13, prec=5).lift() == 2 * GLOBAL % 13**5
     tate = [0, 1, 0, -393, 2871]
     assert ph.regulator(tate, [(9, 12)], p=3, prec=8, subspace="schneider").lift() == 2 * 3**4 + 3**6 + 3**7
-    assert ph.sweep(tate, [(9, 12)], primes="3..3", prec=2, bad_primes=True)["skipped"] == []
+    with pytest.warns(ph.ReadingWarning, match="split multiplicative"):
+        assert ph.sweep(tate, [(9, 12)], primes="3..3", prec=2, bad_primes=True)["skipped"] == []
 
 
 def test_points(ph):
@@ -156,3 +157,30 @@ def test_ctrl_c_leaves_python_usable(site):
     with Terminal(sys.executable, "-c", program, env={"PYTHONPATH": site}) as terminal:
         terminal.expect("started")
         assert terminal.interrupt(HEIGHT).strip() == "^C"
+
+
+def test_the_group(ph):
+    """On y^2 = x^3 - 5x, Cremona's generator is (-1, 2), and (0, 0) has order 2."""
+    assert ph.reduce(ELLIPTIC, "2*(-1, 2) - 2*inf") == (Fraction(9, 4), Fraction(-3, 8))
+    assert (ph.order(ELLIPTIC, (0, 0)), ph.order(ELLIPTIC, (-1, 2)), ph.torsion(ELLIPTIC)) == (2, float("inf"), [2])
+    found = ph.generators(ELLIPTIC, [GENERATOR])
+    assert found["index"] == 2 and found["generators"][0][0] in (-1, 5)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_table_yields_a_row_for_a_row(ph, threads):
+    rows = [
+        {"Label": "a", "ainvs": [0, 0, 0, -5, 0], "gens": [GENERATOR], "p": 13.0, "rank": float("nan")},
+        {"Label": "b", "ainvs": [0, 0, 0, 0, 0], "gens": "[]"},
+        {"Label": "c", "ainvs": "[0, 0, 0, -5, 0]", "rank": 1, "note": "theirs"},
+        {"Label": "d", "ainvs": [0, 0, 0, -5, 0], "gens": [GENERATOR], "p": 1000033, "prec": 400},
+        {"Label": "e"},
+    ]
+    done = list(ph.table("regulator", iter(rows), p=13, prec=5, threads=threads, row_seconds=1))
+    assert [row["Label"] for row in done] == list("abcde") and done[0]["result"].lift() == GLOBAL
+    assert (4 * done[2]["result"].lift() - GLOBAL) % 13**5 == 0 and done[2]["input_note"] == "theirs"
+    assert "rank 1" in done[2]["note"] and (done[0]["note"], done[0]["error"]) == (None, None)
+    assert "singular" in done[1]["error"] and "row_seconds" in done[3]["error"] and "curve" in done[4]["error"]
+    endless = ph.table("torsion", iter(lambda: {"curve": "x^3 + 1"}, None), threads=threads)
+    assert next(endless)["result"] == [6]
+    endless.close()

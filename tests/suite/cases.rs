@@ -67,6 +67,7 @@ fn every_reference_case_passes() {
         "bad-primes",
         "clusters",
         "number-fields",
+        "mordell-weil",
     ]
     .into_iter()
     .flat_map(cases)

@@ -92,10 +92,10 @@ fn the_typed_functions_give_typed_values() {
         ["(9/4, -3/8)", "(-1, 2) - (-1, -2)", "(5, 10) - (5, -10)"].map(|text| curve.divisor(text).unwrap());
     let height = operations::global(&curve, &point, &point, &at_13).unwrap().value().clone();
     assert_eq!(height.to_string(), "12*13 + 4*13^2 + 10*13^3 + 9*13^4 + O(13^5)");
-    assert_eq!(operations::regulator(&curve, &[&point], &at_13).unwrap().value(), &height);
+    assert_eq!(operations::regulator(&curve, &[&point], &at_13).unwrap().value().padic(), Some(&height));
     assert_eq!(operations::gram(&curve, &[&a, &point], &at_13).unwrap().value().0[1][1], height);
     let sweep = operations::sweep(&curve, &[&point], &at_13.clone().with("primes", "11..13").unwrap()).unwrap();
-    assert_eq!((&sweep.value().regulators[0].regulator, sweep.value().skipped[0].p), (&height, 11));
+    assert_eq!((sweep.value().regulators[0].regulator.padic(), sweep.value().skipped[0].p), (Some(&height), 11));
     assert_eq!(*operations::symbol(&curve, &a, &b, &at_13.clone().with("at", "3").unwrap()).unwrap().value(), -2);
     assert_eq!(
         operations::frobenius(&curve, &at_13).unwrap().value().0[0][0].to_string(),
@@ -142,7 +142,7 @@ fn schneiders_height_is_the_unit_root_one_but_at_a_split_multiplicative_prime() 
     let point = curve.divisor("(-1, 3)").unwrap();
     let settings = options(&[("primes", "5,7"), ("bad-primes", "true"), ("subspace", "schneider")], 5, 6);
     let sweep = operations::sweep(&curve, &[&point], &settings).unwrap().value().regulators.clone();
-    assert_eq!(sweep[0].regulator, curve.regulator(&[&point], &options(&[], 5, 6)).unwrap());
+    assert_eq!(sweep[0].regulator.padic(), Some(&curve.regulator(&[&point], &options(&[], 5, 6)).unwrap()));
     assert_eq!(sweep[1].regulator.to_string(), "2*7 + 7^2 + 5*7^3 + 6*7^4 + 2*7^5 + O(7^6)");
 }
 

@@ -2,14 +2,14 @@
 
 const Exact = Union{Integer,Rational}
 
-function order(x::Exact, p::Integer)::Int64
+function order_at(x::Exact, p::Integer)::Int64
     trailing(n) = findfirst(!iszero, digits(abs(big(n)); base=p))
     return trailing(numerator(x)) - trailing(denominator(x))
 end
 
 "The number x + O(p^precision)."
 function Padic(x::Exact, p::Integer, precision::Integer)
-    v = iszero(x) ? precision : min(order(x, p), precision)
+    v = iszero(x) ? precision : min(order_at(x, p), precision)
     rest, modulus = big(x) // (big(p) // 1)^v, big(p)^(precision - v)
     unit = v == precision ? big(0) : mod(numerator(rest) * invmod(denominator(rest), modulus), modulus)
     power(n) = n == 1 ? "$p" : "$p^$n"
@@ -35,7 +35,7 @@ Base.:-(x::Exact, y::Padic) = x + -y
 function Base.:*(x::Padic, y::Padic)
     return Padic(lift(x) * lift(y), common_prime(x, y), min(x.precision + y.valuation, y.precision + x.valuation))
 end
-Base.:*(x::Padic, y::Exact) = iszero(y) ? big(0) : Padic(lift(x) * y, x.p, x.precision + order(y, x.p))
+Base.:*(x::Padic, y::Exact) = iszero(y) ? big(0) : Padic(lift(x) * y, x.p, x.precision + order_at(y, x.p))
 Base.:*(x::Exact, y::Padic) = y * x
 
 function Base.inv(x::Padic)

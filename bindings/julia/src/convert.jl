@@ -96,10 +96,13 @@ end
 "(x, y), and (1, y, z) at or near infinity."
 plain_point(triple::AbstractVector)::Tuple = triple[3] isa Integer && triple[3] == 1 ? (triple[1], triple[2]) : Tuple(triple)
 
+"A class that is no point stays text."
+as_point(curve, triple) = triple isa AbstractString ? triple : is_curve(curve) ? nemo_point(curve, triple) : plain_point(triple)
+
 "The answer, with its triples as points."
 function with_points(curve, answer)
     record = answer isa Tuple ? answer[1] : answer
-    record["points"] = [is_curve(curve) ? nemo_point(curve, triple) : plain_point(triple) for triple in record["points"]]
+    record["points"] = [as_point(curve, triple) for triple in record["points"]]
     record["extra"] = map(plain_point, record["extra"])
     return answer
 end

@@ -131,6 +131,43 @@ expand(C, D, P; p, prec, ring=nothing, options...) =
     in_ring(ring, perform("expand", C, (D, P); p=p, prec=prec, options...))
 
 """
+    reduce(C, D)
+
+The class of D in its reduced form: a point for itself less infinity, or else text.
+"""
+reduce(C, D; options...) =
+    as_point(C, perform("reduce", C, (D,); coordinates=true, options...))
+
+"""
+    order(C, D)
+
+The order of the class of D, which may be `Inf`.
+"""
+function order(C, D; options...)
+    n = perform("order", C, (D,); options...)
+    return n isa AbstractString ? Inf : n
+end
+
+"""
+    torsion(C)
+
+The invariant factors of the torsion of the Jacobian over Q, the largest first.
+"""
+torsion(C; options...) =
+    perform("torsion", C, (); options...)
+
+"""
+    generators(C, divisors; rank, saturate, options...)
+
+Independent, saturated generators from the divisors, or from a search if only the rank is given.
+"""
+function generators(C, divisors=(); options...)
+    found = perform_on("generators", C, divisors; coordinates=true, options...)
+    found["generators"] = [as_point(C, class) for class in found["generators"]]
+    return found
+end
+
+"""
     points(C, divisors; rank, integral, options...)
 
 The rational points, or with `integral=true` the integral ones, and whether the list is proved complete. Give

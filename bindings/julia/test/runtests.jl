@@ -84,6 +84,13 @@ end
     @test [precision(x) for (x, _) in PH.chabauty("x^6 - 3*x^4 + 19*x^2 - 1"; p=5, prec=4, rank=2)["extra"]] == fill(4, 8)
 end
 
+@testset "the group" begin
+    @test PH.reduce(ELLIPTIC, "2*(-1, 2) - 2*inf") == (9 // 4, -3 // 8) && PH.reduce(ELLIPTIC, "2*(0, 0) - 2*inf") == "0"
+    @test (PH.order(ELLIPTIC, (0, 0)), PH.order(ELLIPTIC, (-1, 2)), PH.torsion(ELLIPTIC)) == (2, Inf, [2])
+    found = PH.generators(ELLIPTIC, [GENERATOR])
+    @test found["index"] == 2 && found["generators"][1][1] in (-1, 5)
+end
+
 @testset "errors and warnings" begin
     @test_throws PH.ParseError local_height("x^5 +", D1, D2; p=11, prec=5)
     @test_throws PH.ParseError local_height(CURVE, (1.0, 6.0), D2; p=11, prec=5)

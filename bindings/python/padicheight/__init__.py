@@ -13,12 +13,13 @@ Results are Padic, int, Fraction, list and dict; if any argument comes from Sage
 from __future__ import annotations
 
 import importlib.util
+import math
 import warnings
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from . import _convert, _library, _sage
+from . import _convert, _library, _sage, _table
 from ._library import lib
 from ._types import (
     AssumptionWarning,
@@ -54,18 +55,23 @@ __all__ = [
     "eta",
     "expand",
     "frobenius",
+    "generators",
     "global_height",
     "gram",
     "integrals",
     "integrate",
     "is_ordinary",
     "local_height",
+    "order",
     "points",
     "psi",
+    "reduce",
     "regulator",
     "subspace",
     "sweep",
     "symbol",
+    "table",
+    "torsion",
 ]
 
 
@@ -92,7 +98,7 @@ class Curve:
 
 
 _WARNINGS = {2: PrecisionWarning, 3: IncompleteWarning, 4: AssumptionWarning}
-_ON_GENERATORS = ("gram", "regulator", "sweep", "points", "chabauty")
+_ON_GENERATORS = ("gram", "regulator", "sweep", "generators", "points", "chabauty")
 
 
 def _run(operation: str, C: Any, inputs: Any, **options: Any) -> Any:
@@ -124,10 +130,14 @@ def _run(operation: str, C: Any, inputs: Any, **options: Any) -> Any:
     try:
         for index, note in enumerate((lib.ph_result_note(result) or b"").splitlines()):
             kind = _WARNINGS.get(lib.ph_result_note_kind(result, index), ReadingWarning)
-            warnings.warn(note.decode(), kind, stacklevel=3)
+            _table.report(note.decode(), kind)
         value, details = _convert.value_of(result, in_sage, curve._ring), lib.ph_result_details(result)
         if is_native:
             value = _sage.native(operation, value)
+        if operation == "reduce":
+            value = _convert.point(curve._equation, value)
+        if operation == "generators":
+            value["generators"] = [_convert.point(curve._equation, triple) for triple in value["generators"]]
         if operation in ("points", "chabauty"):
             value["points"] = [_convert.point(curve._equation, triple) for triple in value["points"]]
             value["extra"] = [_convert.point(None, triple) for triple in value["extra"]]
@@ -219,6 +229,42 @@ def eta(C: Any, D: Any, *, p: int, prec: int, **options: Any) -> Any:
 def expand(C: Any, D: Any, P: Any, *, p: int, prec: int, **options: Any) -> Any:
     """The series of h(D, P(t) - P) and of the basis integrals on the residue disc of P."""
     return _run("expand", C, [D, P], p=p, prec=prec, **options)
+
+
+def reduce(C: Any, D: Any, **options: Any) -> Any:
+    """The class of D in its reduced form: a point for itself less infinity, or else text."""
+    return _run("reduce", C, [D], coordinates=True, **options)
+
+
+def order(C: Any, D: Any, **options: Any) -> Any:
+    """The order of the class of D, which may be math.inf."""
+    n = _run("order", C, [D], **options)
+    return math.inf if isinstance(n, str) else n
+
+
+def torsion(C: Any, **options: Any) -> Any:
+    """The invariant factors of the torsion of the Jacobian over Q, the largest first."""
+    return _run("torsion", C, [], **options)
+
+
+def generators(C: Any, divisors: Iterable[Any] = (), *, rank: int | None = None, **options: Any) -> Any:
+    """Independent, saturated generators from the divisors, or from a search if only the rank is given."""
+    return _run("generators", C, divisors, rank=rank, coordinates=True, **options)
+
+
+def table(
+    command: str, rows: Any, *, threads: int = 1, row_seconds: float = 600, **defaults: Any
+) -> Iterator[dict[Any, Any]]:
+    """Runs one of the functions here on each row, and yields a row for each, in order.
+
+    The rows are mappings, or a data frame. A column that is named as an option is that option, and the keywords are
+    defaults. Each row comes back whole, with `result` or the command's own fields, `note` and `error`.
+    """
+    name = {"local": "local_height", "global": "global_height", "ordinary": "is_ordinary"}.get(command, command)
+    if name not in __all__ or not name.islower() or name == "table":
+        raise InvalidInputError(f"there is no command '{command}'; choose one such as regulator or torsion")
+    operation = {"local_height": "local", "global_height": "global", "is_ordinary": "ordinary"}.get(name, name)
+    return _table.Table(globals()[name], operation, defaults, row_seconds).run(rows, threads)
 
 
 def points(C: Any, divisors: Iterable[Any] = (), *, rank: int | None = None, **options: Any) -> Any:

@@ -101,8 +101,10 @@ def primes_text(primes: Any) -> str:
     return ",".join(map(text, sorted(primes) if isinstance(primes, (set, frozenset)) else primes))
 
 
-def point(curve: Any, triple: list[Any]) -> Any:
-    """A point of Sage's own curve; or else (x, y), and (1, y, z) at or near infinity."""
+def point(curve: Any, triple: list[Any] | str) -> Any:
+    """A point of Sage's own curve; or else (x, y), and (1, y, z) at or near infinity. Text stays text."""
+    if isinstance(triple, str):
+        return triple
     if is_sage(curve) and (own := _sage.point(curve, triple)) is not None:
         return own
     return tuple(triple[:2] if triple[2] == 1 else triple)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import ctypes
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from ctypes import POINTER, byref, c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p
 from pathlib import Path
 
@@ -28,6 +29,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "options_set_progress": (c_int, [c_void_p, _Callback, c_void_p]),
     "compute": (c_int, [c_void_p, c_char_p, POINTER(c_char_p), c_size_t, c_void_p, _OUT]),
     "result_kind": (c_int, [c_void_p]),
+    "operation_takes": (c_int, [c_char_p, c_char_p]),
     "result_note_kind": (c_int, [c_void_p, c_size_t]),
     "result_prime": (c_uint64, [c_void_p]),
     "result_length": (c_size_t, [c_void_p]),
@@ -71,12 +73,16 @@ session = c_void_p()
 check(lib.ph_session_new(byref(session)))
 
 
+# Work on this thread is cancelled once it returns true.
+must_stop: ContextVar[Callable[[], bool]] = ContextVar("must_stop", default=lambda: False)
+
+
 def _listen(caught: list[BaseException]) -> Iterator[int]:
     """Python handles Ctrl-C when it next runs. In a plain callback that could be before any `try`, and the
     exception would be lost; a generator resumes inside one."""
     try:
         while True:
-            yield 0
+            yield int(must_stop.get()())
     except GeneratorExit:
         return
     except BaseException as error:  # noqa: BLE001

@@ -2,8 +2,16 @@
 
 use crate::wording::with_flags;
 use lexopt::{Arg, Parser};
-use padicheight::{Error, Input, OPTIONS, Operation, Options, Session};
+use padicheight::{Answer, Error, Input, OPTIONS, Operation, Options, Session};
 use serde_json::json;
+
+/// The name of each, what its value is called, and what it does.
+pub const TABLE_OPTIONS: [(&str, &str, &str); 4] = [
+    ("output", "FILE", "write the rows to FILE, which must be new"),
+    ("resume", "", "go on after the rows that the output file has already"),
+    ("row-seconds", "S", "give a row up after so long (default 600; 0 for never)"),
+    ("shard", "I/N", "only every Nth row, from the Ith"),
+];
 
 #[derive(Clone, Default)]
 pub struct Arguments {
@@ -13,7 +21,9 @@ pub struct Arguments {
     pub threads: usize,
     pub help: bool,
     pub version: bool,
-    curve: Option<String>,
+    pub curve: Option<String>,
+    /// The options of `table`, with their values.
+    pub of_table: Vec<(String, String)>,
     pub json: bool,
     /// A word right after the curve that may be the rest of it.
     after_curve: Option<String>,
@@ -64,6 +74,7 @@ fn next_option(parser: &mut Parser) -> Option<Result<Word, Error>> {
         _ => ("p".into(), "-p".into()),
     };
     let takes_value = name == "curve"
+        || TABLE_OPTIONS.iter().any(|option| option.0 == name && !option.1.is_empty())
         || OPTIONS.iter().any(|option| option.name == name.replace('_', "-") && !option.value.is_empty());
     let value = if takes_value { parser.value().ok() } else { Some(parser.optional_value().unwrap_or_default()) };
     let option = value.map(|value| Word::Option(name, value.to_string_lossy().into_owned()));
@@ -78,10 +89,12 @@ fn require_two_dashes(word: &str) -> Result<(), Error> {
 }
 
 fn is_option(name: &str) -> bool {
-    ["curve", "json", "help", "version"].contains(&name) || OPTIONS.iter().any(|option| option.name == name)
+    ["curve", "json", "help", "version"].contains(&name)
+        || TABLE_OPTIONS.iter().any(|option| option.0 == name)
+        || OPTIONS.iter().any(|option| option.name == name)
 }
 
-fn switch(name: &str, value: &str) -> Result<bool, Error> {
+pub fn switch(name: &str, value: &str) -> Result<bool, Error> {
     match value {
         "" | "true" | "True" | "1" => Ok(true),
         "false" | "False" | "0" => Ok(false),
@@ -131,6 +144,7 @@ impl Arguments {
             "json" => self.json = switch(name, value)?,
             "help" => self.help = switch(name, value)?,
             "version" => self.version = switch(name, value)?,
+            _ if TABLE_OPTIONS.iter().any(|option| option.0 == name) => self.of_table.push((name.into(), value.into())),
             _ => self.options.set(name, value)?,
         }
         if name == "threads" {
@@ -139,8 +153,10 @@ impl Arguments {
         Ok(())
     }
 
-    /// The text to print, and the notes for standard error.
-    pub fn answer(&self, session: &Session) -> Result<(String, Vec<String>), Error> {
+    pub fn compute(&self, session: &Session) -> Result<Answer, Error> {
+        if let Some((name, _)) = self.of_table.first() {
+            return Err(Error::Invalid(format!("--{name} serves only table; leave it out")));
+        }
         let command = self
             .command
             .as_deref()
@@ -154,13 +170,18 @@ impl Arguments {
         let outcome = session
             .curve_for(curve, &self.options)
             .and_then(|curve| curve.compute(operation.name, &inputs, &self.options));
-        let answer = outcome.map_err(|error| match (&self.after_curve, &error) {
+        outcome.map_err(|error| match (&self.after_curve, &error) {
             (Some(word), Error::Syntax(_) | Error::Invalid(_)) => Error::Syntax(format!(
                 "the curve was read as '{curve:.40}' alone, and '{word:.40}' as an input; put the whole curve in \
                  quotes. As it stands, {error}"
             )),
             _ => error,
-        })?;
+        })
+    }
+
+    /// The text to print, and the notes for standard error.
+    pub fn answer(&self, session: &Session) -> Result<(String, Vec<String>), Error> {
+        let answer = self.compute(session)?;
         let notes = answer.note().map_or_else(Vec::new, |notes| notes.lines().map(with_flags).collect());
         let text = match answer.note() {
             _ if !self.json => answer.to_string(),

@@ -5,7 +5,7 @@ use crate::lines::{Line, Lines};
 use crate::scheduler::in_order;
 use crate::wording::with_flags;
 use padicheight::{Error, Session};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -15,17 +15,11 @@ struct Batch {
 }
 
 pub fn run(mut defaults: Arguments) -> Result<io::Result<()>, Error> {
-    let reader: Box<dyn Read + Send> = match &std::mem::take(&mut defaults.inputs)[..] {
-        [] => Box::new(io::stdin()),
-        [path] if path == "-" => Box::new(io::stdin()),
-        [path] => Box::new(
-            std::fs::File::open(path)
-                .map_err(|error| Error::Invalid(format!("cannot open {path}: {error}; check the path")))?,
-        ),
+    let mut lines = match &std::mem::take(&mut defaults.inputs)[..] {
+        [] => Lines::open("-")?,
+        [path] => Lines::open(path)?,
         _ => return Err(Error::Invalid("batch takes at most one file; join them with cat".into())),
     };
-    let mut lines = Lines::new(reader)
-        .map_err(|error| Error::Invalid(format!("cannot read the input: {error}; give a text file")))?;
     // The threads go to the lines, so each line has one unless it asks for more.
     let threads = defaults.threads;
     defaults.options.set("threads", "1")?;

@@ -1,9 +1,12 @@
 //! The help, written from the library's tables of operations and options.
 
+use crate::arguments::TABLE_OPTIONS;
 use crate::wording::flag;
 use padicheight::{Error, OPERATIONS, OPTIONS, Operation};
 
 const BATCH: &str = "one line of output for each command in FILE, or on standard input";
+
+const TABLE: &str = "a row of results for each row of a table: CSV, TSV, JSON lines, or a file of Cremona or the LMFDB";
 
 const INPUT: &str = "\
 A curve is a polynomial f, an equation y^2 + h*y = f, [f, h], LMFDB's coefficient lists, or five a-invariants.
@@ -35,7 +38,7 @@ pub fn page(command: Option<&str>) -> Result<String, Error> {
                 .iter()
                 .map(|operation| (format!("{} {}", operation.name, operation.inputs), operation.summary));
             let commands: String = rows
-                .chain([("batch [FILE]".into(), BATCH)])
+                .chain([("batch [FILE]".into(), BATCH), ("table COMMAND FILE".into(), TABLE)])
                 .map(|(name, summary)| format!("  {name:<18} {summary}\n"))
                 .collect();
             let head = format!(
@@ -56,6 +59,16 @@ pub fn page(command: Option<&str>) -> Result<String, Error> {
                 "Usage: padicheight batch [FILE] [options]\n\nPrints {BATCH}.\nOptions given here are defaults for every line.\n"
             );
             (head, "  echo \"charpoly --curve 'x^3 - 5*x' -p 13\" | padicheight batch".into())
+        }
+        Some("table") => {
+            let own = TABLE_OPTIONS
+                .map(|(name, value, summary)| format!("  {:<18} {summary}\n", format!("--{name} {value}")));
+            let head = format!(
+                "Usage: padicheight table COMMAND FILE [options]\n\nPrints {TABLE}.\nA column that is named as an option is that \
+                 option, and options given here are defaults for every row.\n\nIts own options:\n{}",
+                own.concat()
+            );
+            (head, "  printf 'label,ainvs\\n11a1,\"[0,-1,1,-10,-20]\"\\n' | padicheight table torsion -".into())
         }
         Some(name) => {
             let operation = Operation::named(name)?;

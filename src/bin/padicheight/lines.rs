@@ -1,7 +1,8 @@
-//! The lines of a batch, however they were saved: UTF-8 or UTF-16, with any line ending.
+//! The lines of a batch or a table, however they were saved: UTF-8 or UTF-16, with any line ending.
 //!
 //! Nothing is read ahead of the line's end, so that a coprocess gets its answer before it sends more.
 
+use padicheight::Error;
 use std::io::{self, BufRead, BufReader, Read};
 
 /// Room for a curve and two divisors at their own limit.
@@ -13,8 +14,8 @@ enum Encoding {
     Utf16 { big_endian: bool },
 }
 
-pub struct Lines<R: Read> {
-    reader: BufReader<R>,
+pub struct Lines {
+    reader: BufReader<Box<dyn Read + Send>>,
     encoding: Encoding,
     number: usize,
     after_return: bool,
@@ -23,8 +24,18 @@ pub struct Lines<R: Read> {
 /// A line, or what is wrong with it.
 pub type Line = Result<String, String>;
 
-impl<R: Read> Lines<R> {
-    pub fn new(source: R) -> io::Result<Self> {
+impl Lines {
+    /// The path `-` is standard input.
+    pub fn open(path: &str) -> Result<Self, Error> {
+        let file = || {
+            std::fs::File::open(path)
+                .map_err(|error| Error::Invalid(format!("cannot open {path}: {error}; check the path")))
+        };
+        Self::new(if path == "-" { Box::new(io::stdin()) } else { Box::new(file()?) })
+            .map_err(|error| Error::Invalid(format!("cannot read the input: {error}; give a text file")))
+    }
+
+    fn new(source: Box<dyn Read + Send>) -> io::Result<Self> {
         let mut reader = BufReader::new(source);
         // Commands start with ASCII, so a zero byte marks UTF-16 as surely as a byte-order mark does.
         let encoding = match reader.fill_buf()? {
@@ -44,7 +55,7 @@ impl<R: Read> Lines<R> {
 
     /// The next line that is neither blank nor a comment, with its number.
     pub fn next_command(&mut self) -> io::Result<Option<(usize, Line)>> {
-        while let Some(text) = self.raw_line()? {
+        while let Some(text) = self.raw_line(|bytes| String::from_utf8_lossy(bytes).into())? {
             let is_long = text.len() > MAX_LINE_BYTES;
             let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}');
             let line = match text {
@@ -60,7 +71,19 @@ impl<R: Read> Lines<R> {
         Ok(None)
     }
 
-    fn raw_line(&mut self) -> io::Result<Option<String>> {
+    /// The next line with its number. One that is not UTF-8 is taken to be in Windows-1252, as spreadsheets save it.
+    pub fn next_of_table(&mut self) -> io::Result<Option<(usize, Line)>> {
+        let Some(text) = self.raw_line(|bytes| bytes.iter().map(|&byte| from_windows(byte)).collect())? else {
+            return Ok(None);
+        };
+        let line = match text.len() > MAX_LINE_BYTES {
+            true => Err(format!("the line is past the limit of {MAX_LINE_BYTES} bytes")),
+            false => Ok(text.trim_matches(['\u{feff}', '\u{1a}']).to_owned()),
+        };
+        Ok(Some((self.number, line)))
+    }
+
+    fn raw_line(&mut self, otherwise: fn(&[u8]) -> String) -> io::Result<Option<String>> {
         let (mut bytes, mut units, is_utf8) = (Vec::new(), Vec::new(), self.encoding == Encoding::Utf8);
         self.number += 1;
         loop {
@@ -76,10 +99,7 @@ impl<R: Read> Lines<R> {
                 _ if ends_pair => {}
                 None if bytes.is_empty() && units.is_empty() => return Ok(None),
                 None | Some(10 | 13) if is_utf8 => {
-                    return Ok(Some(
-                        String::from_utf8(bytes)
-                            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into()),
-                    ));
+                    return Ok(Some(String::from_utf8(bytes).unwrap_or_else(|error| otherwise(error.as_bytes()))));
                 }
                 None | Some(10 | 13) => return Ok(Some(String::from_utf16_lossy(&units))),
                 _ if bytes.len() + units.len() > MAX_LINE_BYTES => {}
@@ -88,4 +108,9 @@ impl<R: Read> Lines<R> {
             }
         }
     }
+}
+
+fn from_windows(byte: u8) -> char {
+    const FROM_128: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
 }

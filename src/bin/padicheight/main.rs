@@ -9,6 +9,7 @@ mod lines;
 mod progress;
 #[path = "../../runtime/scheduler.rs"]
 mod scheduler;
+mod table;
 mod wording;
 
 use arguments::Arguments;
@@ -37,6 +38,7 @@ fn run() -> Result<std::io::Result<()>, Error> {
         Some("help") => help::page(arguments.inputs.first().map(String::as_str)).map(print),
         command if arguments.help => help::page(command).map(print),
         Some("batch") => batch::run(arguments),
+        Some("table") => table::run(arguments),
         _ => {
             let bar = progress::Bar::attach(&mut arguments.options);
             let answer = arguments.answer(&Session::default());

@@ -63,3 +63,19 @@ impl FiniteField for PrimeField {
         rug::Integer::from(*a).legendre(&self.0.into()).into()
     }
 }
+
+impl PrimeField {
+    /// For odd p, by Cipolla's method: a power of t + √(t² − a), where that root is not in the field.
+    pub fn square_root_of(&self, a: u64) -> Option<u64> {
+        if self.quadratic_character(&a) <= 0 {
+            return (a == 0).then_some(0);
+        }
+        let mut shifts = (0..self.0).map(|t| (t, self.sub(&self.mul(&t, &t), &a)));
+        let (t, square) = shifts.find(|(_, square)| self.quadratic_character(square) < 0)?;
+        let product = |x: &[u64; 2], y: &[u64; 2]| {
+            let (even, odd) = ([y[0], self.mul(&y[1], &square)], [y[1], y[0]]);
+            [even, odd].map(|y| self.dot(x.iter().zip(&y)))
+        };
+        crate::kernel::power_by(&[t, 1], &self.0.div_ceil(2).into(), product).map(|root| root[0].min(self.0 - root[0]))
+    }
+}

@@ -25,7 +25,7 @@ impl Mumford {
     }
 }
 
-pub struct Jacobian {
+pub struct SmallJacobian {
     q: u32,
     /// ⌈2^64/q⌉, for the remainder of Lemire, Kaser and Kurz.
     reciprocal: u64,
@@ -46,7 +46,7 @@ fn words(a: &[u64]) -> Words {
     trimmed(a.iter().map(|&c| c as u32).collect())
 }
 
-impl Jacobian {
+impl SmallJacobian {
     /// Of y² = f, for a squarefree f. In even degree its leading coefficient is no square, and a point (x, y) is given.
     pub fn new(q: u64, f: &[u64], anchor: Option<[u64; 2]>) -> Self {
         let is_fit = if anchor.is_some() { words(f).len() % 4 == 3 } else { words(f).len().is_multiple_of(2) };
@@ -56,7 +56,7 @@ impl Jacobian {
         for n in 2..q {
             inverses.push((q - q / n) * inverses[(q % n) as usize] % q);
         }
-        Jacobian { q, reciprocal: u64::MAX / u64::from(q) + 1, inverses, f: words(f), anchor }
+        SmallJacobian { q, reciprocal: u64::MAX / u64::from(q) + 1, inverses, f: words(f), anchor }
     }
 
     #[inline(always)]
@@ -220,7 +220,7 @@ mod tests {
             f[2 * genus + 1] = f[2 * genus + 1].max(1);
             let lifted = lifted_from_prime_field(&f.iter().map(|&c| Number::from(c)).collect::<Vec<_>>(), &[], q);
             let Ok(equation) = lifted else { return Err(TestCaseError::reject("singular")) };
-            let (j, order) = (Jacobian::new(q, &f, None), Crystal::new(equation.into(), q).unwrap().jacobian_order(1).unwrap());
+            let (j, order) = (SmallJacobian::new(q, &f, None), Crystal::new(equation.into(), q).unwrap().jacobian_order(1).unwrap());
             let above = |x: u64| {
                 let (j, value) = (&j, PrimeField(q).evaluate(&f, &x));
                 (0..q).filter(move |y| y * y % q == value).map(move |y| j.class(&[(q - x) % q, 1], &[y]))

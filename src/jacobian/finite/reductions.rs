@@ -1,6 +1,6 @@
 //! The reductions of J(Q) at small good primes, and what they prove: a bound on the torsion, and independence.
 
-use super::cantor::{Jacobian, Mumford};
+use super::cantor::{Mumford, SmallJacobian};
 use super::subgroup::{Subgroup, smith};
 use crate::algebra::{Field, Polynomials};
 use crate::cohomology::Crystal;
@@ -23,10 +23,10 @@ pub fn primes_from(first: u64) -> impl Iterator<Item = u64> {
 /// J(F_q), on a model with a branch point at infinity, or with no rational point there.
 ///
 /// A divisor c of degree d has the class σ(c) = c − ⌈d/2⌉·(a fibre), plus a fixed point if d is odd. So σ(c) + σ(ιc) is
-/// zero for even d, and [`Jacobian::fibre`] for odd d.
+/// zero for even d, and [`SmallJacobian::fibre`] for odd d.
 pub struct FiniteJacobian {
     pub q: u64,
-    pub jacobian: Jacobian,
+    pub jacobian: SmallJacobian,
     pub order: Integer,
     /// The binary form of the curve, and the affine x that was moved to infinity, if any.
     pub form: Vec<u64>,
@@ -36,10 +36,6 @@ pub struct FiniteJacobian {
 /// A binary form over F_q at a residue, where q stands for infinity.
 pub fn value_at(q: u64, form: &[u64], residue: u64) -> u64 {
     if residue == q { form[form.len() - 1] } else { PrimeField(q).evaluate(form, &residue) }
-}
-
-fn square_root(q: u64, a: u64) -> Option<u64> {
-    (0..=q / 2).take_while(|&y| y > 0 || PrimeField(q).quadratic_character(&a) >= 0).find(|y| y * y % q == a)
 }
 
 fn to_infinity(root: u64) -> Change<u64> {
@@ -57,12 +53,12 @@ impl FiniteJacobian {
         let root = Some(x).filter(|&x| x < q);
         let moved = root.map_or_else(|| form.clone(), |root| to_infinity(root).equation(&k, &form));
         let anchor =
-            (0..q).take_while(|_| !is_branched(&x)).find_map(|x| Some([x, square_root(q, k.evaluate(&moved, &x))?]));
+            (0..q).take_while(|_| !is_branched(&x)).find_map(|x| Some([x, k.square_root_of(k.evaluate(&moved, &x))?]));
         if anchor.is_none() && !is_branched(&x) {
             return Ok(None);
         }
         let order = Crystal::new(equation.clone(), q)?.jacobian_order(1)?;
-        Ok(Some(FiniteJacobian { q, jacobian: Jacobian::new(q, &moved, anchor), order, form, root }))
+        Ok(Some(FiniteJacobian { q, jacobian: SmallJacobian::new(q, &moved, anchor), order, form, root }))
     }
 
     fn genus(&self) -> usize {
@@ -136,7 +132,7 @@ impl FiniteJacobian {
     pub fn sylow(&self, ell: u64, limit: u64) -> Option<Subgroup> {
         let (k, exponent) = (PrimeField(self.q), self.exponent(ell));
         let order = ell.checked_pow(exponent).filter(|&order| order <= limit)?;
-        let above = |x: u64| Some(self.part(&self.point(x, square_root(self.q, k.evaluate(&self.form, &x))?), ell));
+        let above = |x: u64| Some(self.part(&self.point(x, k.square_root_of(k.evaluate(&self.form, &x))?), ell));
         Subgroup::whole(&self.jacobian, ell, (0..self.q).filter_map(above).take(exponent as usize + 6), order)
     }
 

@@ -1,6 +1,6 @@
 //! A small ℓ-group inside J(F_q) as a sum of cyclic groups, and Smith's form modulo a power of ℓ.
 
-use super::cantor::{Jacobian, Mumford};
+use super::cantor::{Mumford, SmallJacobian};
 use crate::kernel::{Matrix, inverse_mod, split_small};
 use std::collections::HashMap;
 
@@ -46,7 +46,7 @@ fn digits(number: u64, radices: &[u64]) -> impl Iterator<Item = u64> {
 impl Subgroup {
     /// The group that some elements of ℓ-power order generate, unless it has more than `limit` elements.
     pub fn generated(
-        jacobian: &Jacobian,
+        jacobian: &SmallJacobian,
         ell: u64,
         generators: impl Iterator<Item = Mumford>,
         limit: u64,
@@ -55,12 +55,17 @@ impl Subgroup {
     }
 
     /// The same for a group of known order, if the elements generate it. No more of them are drawn than it needs.
-    pub fn whole(jacobian: &Jacobian, ell: u64, generators: impl Iterator<Item = Mumford>, order: u64) -> Option<Self> {
+    pub fn whole(
+        jacobian: &SmallJacobian,
+        ell: u64,
+        generators: impl Iterator<Item = Mumford>,
+        order: u64,
+    ) -> Option<Self> {
         Self::listed(jacobian, ell, generators, order, order).filter(|group| group.numbers.len() as u64 == order)
     }
 
     fn listed(
-        jacobian: &Jacobian,
+        jacobian: &SmallJacobian,
         ell: u64,
         generators: impl Iterator<Item = Mumford>,
         limit: u64,
@@ -117,7 +122,7 @@ mod tests {
     /// y² = x³ − x over F_31 is supersingular with all its 2-torsion, so its group is Z/2 ⊕ Z/16.
     #[test]
     fn logarithms_are_an_isomorphism_onto_the_known_group() {
-        let j = Jacobian::new(31, &[0, 30, 0, 1], None);
+        let j = SmallJacobian::new(31, &[0, 30, 0, 1], None);
         let pairs =
             (0..31u64).flat_map(|x| (0..31).map(move |y| (x, y))).filter(|(x, y)| (y * y + x) % 31 == x * x * x % 31);
         let points: Vec<Mumford> = pairs.map(|(x, y)| j.class(&[(31 - x) % 31, 1], &[y])).collect();

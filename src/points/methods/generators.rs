@@ -6,14 +6,12 @@ use crate::jacobian::classes::{Cover, OddClass, RationalPoint};
 use crate::jacobian::finite::reductions::FiniteJacobians;
 use crate::jacobian::model::OtherModel;
 use crate::jacobian::search;
-use crate::runtime::limits::MAX_SEARCH;
+
 use crate::runtime::{Result, Step, refuse};
 use std::sync::Arc;
 
 /// The primes ℓ at which independence is tried before it is given up. A class may be a multiple by the first few.
 const ATTEMPTS: usize = 6;
-/// The most classes of one search that are looked at.
-const CANDIDATES: usize = 60;
 
 pub fn require_independent(equation: &Arc<Equation>, classes: &[OddClass]) -> Result<()> {
     let (mut reductions, mut best) = (FiniteJacobians::new(equation)?, Vec::new());
@@ -32,17 +30,14 @@ pub fn require_independent(equation: &Arc<Equation>, classes: &[OddClass]) -> Re
     )
 }
 
-/// The points and the classes that one stage of the search finds on a model over Z. Each stage takes 16 times as long.
+/// The points and the classes that one stage of the search finds on a model over Z.
 pub fn searched(equation: &Equation, problem: &Problem, stage: u32) -> Result<(Vec<RationalPoint>, Vec<OddClass>)> {
-    let (points, genus) =
-        (search::points(equation, (problem.search << (2 * stage)).min(MAX_SEARCH as i64))?, equation.genus());
-    let pairs = search::conjugate_pairs(
-        equation,
-        if problem.search == 0 { 0 } else { (5.0 * 2.8f64.powi(stage as i32)) as i64 },
-    )?;
-    let classes =
-        points.iter().map(|point| point.class(genus)).take(CANDIDATES).chain(pairs.into_iter().take(CANDIDATES));
-    let classes = classes.filter(|class| !class.0.is_empty()).collect();
+    let search::Found { points, pairs } = search::stage(equation, problem.search, stage)?;
+    let classes = points.iter().map(|point| point.class(equation.genus())).filter(|class| !class.0.is_empty());
+    let classes = classes
+        .take(search::CANDIDATES)
+        .chain(pairs.into_iter().map(|pair| OddClass(vec![(pair, 1.into())])))
+        .collect();
     Ok((points, classes))
 }
 
@@ -57,7 +52,7 @@ pub fn bases(curve: &Equation, covers: &[Cover], found: &[OddClass], problem: &P
     let empty =
         |cover: &Cover| Ok(QuotientBasis { generators: Vec::new(), reductions: FiniteJacobians::new(&cover.target)? });
     let (mut bases, rank) = (covers.iter().map(empty).collect::<Result<Vec<_>>>()?, problem.rank);
-    let (mut count, stages) = (0, if problem.search == 0 { 1 } else { (2 + problem.effort / 2).min(7) });
+    let (mut count, stages) = (0, search::stages(problem.search, problem.effort));
     for stage in 0..stages {
         let on_curve = if stage == 0 { found.to_vec() } else { searched(curve, problem, stage)?.1 };
         let mut candidates = Vec::new();
@@ -80,20 +75,10 @@ pub fn bases(curve: &Equation, covers: &[Cover], found: &[OddClass], problem: &P
                 }
             }
             count = bases.iter().map(|basis| basis.generators.len()).sum();
-            if count > rank {
-                refuse!(
-                    Invalid,
-                    "the rank is not {rank}: the search found too many classes, {count} that are proved independent; \
-                     give the true rank, or as many generators"
-                );
-            } else if count == rank {
+            if search::is_enough(count, rank)? {
                 return Ok(bases);
             }
         }
     }
-    refuse!(
-        Limit,
-        "the search found too few independent classes, {count} for the rank {rank}; check the rank, give the \
-         generators, or raise the option effort"
-    )
+    Err(search::too_few(count, rank))
 }

@@ -4,5 +4,5 @@ pub mod generators;
 pub mod involution;
 pub mod plan;
 pub mod problem;
-pub mod torsion;
+
 pub mod values;

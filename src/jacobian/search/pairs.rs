@@ -1,12 +1,12 @@
-//! Searches for rational points, and for pairs of conjugate ones, on a model over Z. No proof rests on them.
+//! The search for pairs of conjugate points.
 
-use super::classes::{Abscissa, OddClass, RationalPoint, binary_form};
 use crate::algebra::{Field, Polynomials, Quotients};
 use crate::curve::{Equation, Piece, Summand};
 use crate::fields::{Number, Numbers};
+use crate::jacobian::classes::binary_form;
 use crate::kernel::{Matrix, exact_root};
 use crate::runtime::{Result, Step, threads, watch};
-use rug::{Integer, Rational};
+use rug::Integer;
 
 /// A candidate is tested exactly only if it passes modulo these.
 const MODULI: [usize; 16] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59];
@@ -63,30 +63,8 @@ fn are_coprime(numbers: &[i64]) -> bool {
     numbers.iter().fold(Integer::new(), |common, &n| common.gcd(&n.into())) == 1
 }
 
-/// The points with y ≥ 0 whose x has terms of at most that size, the smallest first.
-pub fn points(equation: &Equation, height: i64) -> Result<Vec<RationalPoint>> {
-    // The form has even degree, so only x/z matters.
-    let table = |filter: &Filter| {
-        let value = |x: usize| filter.form.iter().rev().fold(0, |value, c| (value * x + c) % filter.modulus);
-        let passes: Vec<bool> = (0..filter.modulus).map(|x| filter.is_square(value(x))).collect();
-        let mut patterns: Vec<u128> = (0..filter.modulus).map(|z| filter.pattern(z, |x| passes[x])).collect();
-        patterns[0] *= u128::from(filter.is_square(filter.form[filter.form.len() - 1]));
-        patterns
-    };
-    let tables: Vec<_> = Filter::all(equation, height * height).iter().map(table).collect();
-    let with_denominator = |z: i64| {
-        let abscissas = survivors(tables.iter().map(|table| (table.len(), table[z as usize % table.len()])), height);
-        let above = |x: i64| RationalPoint::above(equation, &Rational::from((x, z)).into());
-        Result::Ok(Vec::from_iter(abscissas.into_iter().filter(|&x| are_coprime(&[x, z])).filter_map(above)))
-    };
-    let mut found = threads::map("search", height as usize, |z| with_denominator(z as i64 + 1))?.concat();
-    found.extend(RationalPoint::above(equation, &Abscissa::infinity()).filter(|_| height > 0));
-    found.sort_by_cached_key(|point| point.abscissa.x.clone().abs().max(point.abscissa.z.clone()));
-    Ok(found)
-}
-
-/// The classes of the pairs of conjugate points above the roots of ax² + bx + c, with terms of at most that size.
-pub fn conjugate_pairs(equation: &Equation, height: i64) -> Result<Vec<OddClass>> {
+/// The pairs of conjugate points above the roots of ax² + bx + c, with terms of at most that size.
+pub fn conjugate_pairs(equation: &Equation, height: i64) -> Result<Vec<Summand>> {
     // At a root of x² + bx + c the form is some rx + s, whose norm must be a square.
     let table = |filter: &Filter| -> Matrix<bool> {
         let m = filter.modulus;
@@ -124,7 +102,7 @@ pub fn conjugate_pairs(equation: &Equation, height: i64) -> Result<Vec<OddClass>
     };
     let mut found = threads::map("search", height as usize, |a| with_lead(a as i64 + 1))?.concat();
     found.sort_by_key(|(size, _)| *size);
-    Ok(found.into_iter().map(|(_, summand)| OddClass(vec![(summand, 1.into())])).collect())
+    Ok(found.into_iter().map(|(_, summand)| summand).collect())
 }
 
 /// The same test over Z, where a power of a times the form is rx + s.

@@ -1,4 +1,4 @@
-//! In genus 1 and rank 0, a bound on the size of all points. No sieve is needed then, and none would serve.
+//! In genus 1, a bound on the size of the points that give classes of finite order. In rank 0 those are all.
 
 use crate::algebra::Polynomials;
 use crate::cohomology::elliptic::jacobian_of_quartic;
@@ -6,7 +6,7 @@ use crate::fields::{Number, Numbers};
 use rug::Integer;
 use rug::ops::Pow;
 
-/// A bound on both terms of the abscissa of a rational point of y² = f, for a binary quartic f whose Jacobian has rank 0.
+/// A bound on both terms of the abscissa of a rational point P of y² = f, for a binary quartic f, if P − ιP has finite order.
 ///
 /// Make f integral, with invariants I and J and the quartic covariant g₄. A point with y ≠ 0 maps to the point with
 /// ξ = 3g₄/4f on η² = ξ³ − 27Iξ − 27J, by the syzygy of the covariants. That has finite order, so
