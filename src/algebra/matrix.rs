@@ -58,6 +58,28 @@ pub trait LinearAlgebra: Field + Sized {
         Ok(self.solve(a, &[side])?.swap_remove(0))
     }
 
+    /// The nonzero rows of the reduced echelon form, each with the place of its leading 1. An entry that may be zero counts as
+    /// zero, so their number is a lower bound on the rank.
+    fn echelon_rows(&self, mut rows: Matrix<Self::Element>) -> Step<Vec<(usize, Vec<Self::Element>)>> {
+        let mut done: Vec<(usize, Vec<Self::Element>)> = Vec::new();
+        for column in 0..rows.first().map_or(0, Vec::len) {
+            watch::poll()?;
+            let certain = Vec::from_iter((0..rows.len()).filter(|&i| self.certify_nonzero(&mut rows[i][column])));
+            let Some(best) = certain.into_iter().min_by_key(|&i| self.known_valuation(&rows[i][column])) else {
+                continue;
+            };
+            let row = rows.swap_remove(best);
+            let pivot = self.scaled(&row, &self.inverse(&row[column])?);
+            for other in
+                rows.iter_mut().chain(done.iter_mut().map(|(_, row)| row)).filter(|row| !self.is_zero(&row[column]))
+            {
+                *other = self.poly_sub(other, &self.scaled(&pivot, &other[column]));
+            }
+            done.push((column, pivot));
+        }
+        Ok(done)
+    }
+
     fn inverse_matrix(&self, a: Matrix<Self::Element>) -> Step<Matrix<Self::Element>> {
         let entry = |i: usize, j: usize| if i == j { self.one() } else { self.zero() };
         let identity: Matrix<_> = (0..a.len()).map(|i| (0..a.len()).map(|j| entry(i, j)).collect()).collect();

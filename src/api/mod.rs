@@ -1,6 +1,7 @@
 //! The public interface. The command, `batch` and the C functions all go through it.
 
 mod answer;
+mod endomorphisms;
 mod global;
 mod handles;
 mod heights;

@@ -6,7 +6,10 @@
 use super::operation::Curves;
 use super::options::Named::*;
 use super::value::Fields;
-use super::{Answer, Curve, Divisor, Input, Operation, Options, Value, global, heights, mordell_weil, points, toolbox};
+use super::{
+    Answer, Curve, Divisor, Input, Operation, Options, Value, endomorphisms, global, heights, mordell_weil, points,
+    toolbox,
+};
 use crate::fields::Padic;
 use crate::runtime::Result;
 use rug::{Integer, Rational};
@@ -247,6 +250,14 @@ operations! {
         options: [Generators, Rank, Saturate, Search, Effort, Coordinates],
         example: "--curve '[0, 1, 1, -2, 0]' --rank 2",
         run: mordell_weil::generators,
+    }
+    fn endomorphisms() -> Vec<Rows<Rational>> {
+        summary: "a basis of the symmetric endomorphisms of the Jacobian over Q, as matrices on the holomorphic forms",
+        inputs: "",
+        curves: Global,
+        options: [Effort, Explain],
+        example: "--curve 'y^2 + (x^3 + x + 1)*y = x^5 - x'",
+        run: endomorphisms::endomorphisms,
     }
     fn points(generators: &[&Divisor]) -> PointList {
         summary: "all rational or integral points, proved complete if the rank is as given",

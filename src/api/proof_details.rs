@@ -4,19 +4,43 @@ use super::Value;
 use crate::curve::Summand;
 use crate::fields::Number;
 use crate::jacobian::classes::{Cover, OddClass, binary_form};
+use crate::jacobian::endomorphisms::Endomorphism;
 use crate::points::methods::plan::{Chabauty, Quotient};
 use crate::points::proof::Proof;
 use crate::points::sieve::SieveRecord;
 use crate::points::sieve::index::Lattice;
 use crate::points::zeros::locus::{Fate, Locus, Zero};
+use rug::Rational;
 
 fn list<T>(items: impl IntoIterator<Item = T>, show: impl Fn(T) -> Value) -> Value {
     Value::List(items.into_iter().map(show).collect())
 }
 
 /// Polynomials and binary forms are listed from the constant term up.
-fn coefficients(form: &[Number]) -> Value {
+pub fn coefficients(form: &[Number]) -> Value {
     list(form, |c| Value::rational(c.centre()))
+}
+
+/// That of the one function, or a list for several.
+fn value(entries: &[Rational]) -> Value {
+    if let [only] = entries { Value::rational(only) } else { list(entries, Value::rational) }
+}
+
+fn matrix(rows: &[Vec<Number>]) -> Value {
+    Value::Matrix(rows.iter().map(|row| coefficients(row)).collect())
+}
+
+pub fn endomorphism(each: &Endomorphism) -> Vec<(&'static str, Value)> {
+    let (correspondence, action) = (&each.correspondence, &each.correspondence.action);
+    let factor = |(factor, n): &(Vec<_>, i64)| {
+        Value::record([("factor", coefficients(factor)), ("exponent", Value::rational(n))])
+    };
+    vec![
+        ("A", matrix(&action.holomorphic)),
+        ("B", matrix(&action.mixed)),
+        ("U", list(&correspondence.polynomial, |c| coefficients(c))),
+        ("R_squared", list(&each.factors, factor)),
+    ]
 }
 
 fn map(cover: &Cover) -> Value {
@@ -57,7 +81,7 @@ fn zero(proof: &Proof, zero: &Zero) -> Value {
     Value::record([
         ("ball", zero.ball.clone().into()),
         ("count", Value::rational(zero.count)),
-        ("values", list(proof.values.of_label(zero.label), Value::rational)),
+        ("values", list(proof.values.of_label(zero.label), |each| value(each))),
         ("coordinates", zero.coordinates.clone().into()),
         ("fate", Value::Text(fate)),
     ])
@@ -102,10 +126,12 @@ pub fn details(proof: &Proof) -> Vec<(&'static str, Value)> {
         Chabauty::Coleman if plan.covers.len() == 1 => "Chabauty-Coleman",
         Chabauty::Coleman => "Chabauty-Coleman on a quotient",
         Chabauty::Rational => "quadratic Chabauty for rational points",
+        Chabauty::Endomorphisms => "quadratic Chabauty with endomorphisms",
         Chabauty::Integral => "quadratic Chabauty for integral points",
     };
-    let set =
-        |(q, set): &(_, Vec<_>)| Value::record([("q", Value::rational(q)), ("values", list(set, Value::rational))]);
+    let set = |(q, set): &(_, Vec<_>)| {
+        Value::record([("q", Value::rational(q)), ("values", list(set, |each: &Vec<_>| value(each)))])
+    };
     let mut details = vec![
         ("method", Value::Text(method.into())),
         ("model", coefficients(&binary_form(plan.model.equation()))),
@@ -116,6 +142,15 @@ pub fn details(proof: &Proof) -> Vec<(&'static str, Value)> {
         ("loci", list(&proof.loci, |each| locus(proof, each))),
         ("sieves", list(&proof.sieves, sieve)),
     ];
+    if let Some(origin) = &proof.values.origin {
+        let with_offset = |(each, terms): (_, &Vec<(Rational, Rational)>)| {
+            let offset =
+                list(terms, |(n, r)| Value::record([("times", Value::rational(n)), ("log", Value::rational(r))]));
+            Value::record(endomorphism(each).into_iter().chain([("offset", offset)]))
+        };
+        details.push(("endomorphisms", list(plan.endomorphisms.iter().zip(&proof.values.offsets), with_offset)));
+        details.push(("origin", Value::rational(origin)));
+    }
     details.extend(proof.bound.as_ref().map(|bound| ("size_bound", Value::rational(bound))));
     details
 }

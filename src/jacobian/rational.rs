@@ -20,6 +20,35 @@ pub fn reconstructed(residue: &Integer, modulus: &Integer) -> Rational {
     next.into()
 }
 
+/// That fraction, if its terms leave enough bits of the modulus unused that chance is unlikely.
+pub fn short_fraction(residue: &Integer, modulus: &Integer) -> Option<Rational> {
+    const SPARE_BITS: u32 = 16;
+    let fraction = reconstructed(residue, modulus);
+    (fraction.numer().significant_bits() + fraction.denom().significant_bits() + SPARE_BITS
+        < modulus.significant_bits())
+    .then_some(fraction)
+}
+
+/// Residues modulo a product of primes that grows.
+pub struct Remainders {
+    pub residues: Vec<Integer>,
+    pub modulus: Integer,
+}
+
+impl Remainders {
+    pub fn new(count: usize) -> Self {
+        Remainders { residues: vec![Integer::new(); count], modulus: 1.into() }
+    }
+
+    pub fn extend(&mut self, prime: u64, residues: &[u64]) {
+        let step = self.modulus.clone().invert(&prime.into()).unwrap_or_default() * &self.modulus;
+        self.modulus *= prime;
+        for (known, &new) in self.residues.iter_mut().zip(residues) {
+            *known = ((new - known.clone()) * &step + &*known).rem_euc(&self.modulus);
+        }
+    }
+}
+
 /// The rational roots of a nonzero polynomial.
 ///
 /// The leading coefficient times such a root is an integer, and by Cauchy's bound at most twice the largest coefficient.

@@ -5,6 +5,7 @@ mod coprime;
 mod cost;
 mod integer_ring;
 mod integers;
+mod lll;
 mod montgomery;
 mod ring;
 mod splitting;
@@ -20,6 +21,7 @@ pub use integers::{
     exact_root, floor_log, inverse_mod, is_prime, nearest_to_zero, nearest_word, power_by, power_mod, product_mod,
     remainder, split_small, valuation,
 };
+pub use lll::reduced_basis;
 pub use montgomery::Montgomery;
 pub use ring::{Ring, digits_in_words};
 pub use splitting::{Run, Steps, Transfer};

@@ -8,7 +8,7 @@ use super::sylow::Sylow;
 use crate::algebra::{Field, Polynomials, Quotients, reversed};
 use crate::fields::{IntegersMod, Number, Numbers};
 use crate::jacobian::law::{Class, Combination, Jacobian};
-use crate::jacobian::rational::reconstructed;
+use crate::jacobian::rational::short_fraction;
 use crate::runtime::{Random, Result, Step, Stop, watch};
 use rug::Integer;
 
@@ -17,8 +17,6 @@ const PRIMES: usize = 6;
 const MOST_QUOTIENTS: u64 = 1 << 10;
 /// The bases that are drawn before a lift is given up.
 const DRAWS: u64 = 12;
-/// A fraction is tried once its terms leave so many bits of the modulus unused.
-const SPARE_BITS: u32 = 12;
 
 /// What became of one quotient modulo p.
 enum Lift {
@@ -74,11 +72,7 @@ impl Jacobian<IntegersMod> {
 
 /// The pair over Q with these residues, if its fractions are short and it lies on the curve.
 fn recognised(exact: &Jacobian<Numbers>, class: &Class<Integer>, modulus: &Integer) -> Option<Class> {
-    let fraction = |residue| {
-        let fraction = reconstructed(residue, modulus);
-        let bits = fraction.numer().significant_bits() + fraction.denom().significant_bits();
-        (bits + SPARE_BITS < modulus.significant_bits()).then(|| Number::from(fraction))
-    };
+    let fraction = |residue| short_fraction(residue, modulus).map(Number::from);
     let u: Vec<Number> = class.u.iter().map(fraction).collect::<Option<_>>()?;
     let v = Numbers.trimmed(class.v.iter().map(fraction).collect::<Option<_>>()?);
     let residual = Numbers.trimmed(Numbers.remainder(&Numbers.poly_sub(&exact.f, &Numbers.poly_mul(&v, &v)), &u));

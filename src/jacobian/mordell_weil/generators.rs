@@ -8,7 +8,7 @@ use super::saturation::{KnownTorsion, SMALL_PRIMES};
 use crate::curve::Divisor;
 use crate::jacobian::finite::reductions::primes_from;
 use crate::jacobian::law::Class;
-use crate::jacobian::rational::reconstructed;
+use crate::jacobian::rational::{Remainders, reconstructed};
 use crate::jacobian::search;
 use crate::runtime::{Result, Step, refuse, watch};
 use rug::{Integer, Rational};
@@ -40,20 +40,15 @@ impl Group {
 
     /// The relation, modulo torsion, between independent classes and one more; none if that is proved independent too.
     fn relation(&mut self, classes: &[Class]) -> Result<Option<Vec<Integer>>> {
-        let (mut residues, mut modulus) = (vec![Integer::new(); classes.len()], Integer::from(1));
+        let mut known = Remainders::new(classes.len());
         for trial in self.trials(classes.len(), true).take(RELATION_PRIMES) {
             let vector = match &self.kernel(classes, trial)?.vectors[..] {
                 [] => return Ok(None),
                 [vector] if vector.len() == classes.len() => vector.clone(),
                 _ => continue,
             };
-            let step = modulus.clone().invert(&trial.ell.into()).unwrap_or_default() * &modulus;
-            modulus *= trial.ell;
-            residues
-                .iter_mut()
-                .zip(vector)
-                .for_each(|(residue, c)| *residue = (residue.clone() + (c - residue.clone()) * &step) % &modulus);
-            let weights = Vec::from_iter(residues.iter().map(|residue| reconstructed(residue, &modulus)));
+            known.extend(trial.ell, &vector);
+            let weights = Vec::from_iter(known.residues.iter().map(|residue| reconstructed(residue, &known.modulus)));
             let denominator = weights.iter().fold(Integer::from(1), |lcm, weight| lcm.lcm(weight.denom()));
             let whole = Vec::from_iter(
                 weights.into_iter().map(|weight: Rational| (weight * &denominator).into_numer_denom().0),

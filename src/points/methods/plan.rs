@@ -9,6 +9,7 @@ use crate::fields::{FiniteField, Number, PrimeField, primitive_part};
 use crate::height::character::Character;
 use crate::height::global::GlobalPairings;
 use crate::jacobian::classes::{Abscissa, Cover, OddClass, binary_form};
+use crate::jacobian::endomorphisms::{self, Endomorphism, Endomorphisms};
 use crate::jacobian::finite::reductions::{FiniteJacobians, value_at};
 use crate::jacobian::model::{OtherModel, bad_primes};
 use crate::kernel::valuation;
@@ -22,6 +23,8 @@ pub enum Chabauty {
     Coleman,
     /// Quadratic, on two quotients.
     Rational,
+    /// Quadratic, with the endomorphisms of the plan.
+    Endomorphisms,
     /// Quadratic, for the points whose u is an integer.
     Integral,
 }
@@ -62,6 +65,7 @@ pub struct Plan {
     /// The maps onto the quotients, which share the coordinate u; or the identity alone.
     pub covers: Vec<Cover>,
     pub quotients: Vec<Quotient>,
+    pub endomorphisms: Vec<Endomorphism>,
     /// The u of the points that the search found.
     pub found: Vec<Abscissa>,
     /// All of these maps and curves are good at the primes that do not divide it.
@@ -76,18 +80,14 @@ impl Plan {
         let given = problem.generators.iter().map(|divisor| small.forth.push(&OddClass::of(divisor)));
         let mut classes = given.collect::<Step<Vec<_>>>()?;
         require_independent(&curve, &classes)?;
-        if involutions.is_empty() && *rank >= genus + usize::from(*is_integral) {
-            let remedy = if *rank == genus {
-                "set the option integral for the integral points"
-            } else {
-                "no method here applies"
-            };
+        if involutions.is_empty() && *rank > genus {
             refuse!(
                 Unsupported,
-                "the rank {rank} is {} the genus {genus}, and the curve has no second involution over Q with two \
-                 quotients of positive genus; {remedy}",
-                if *rank == genus { "not below" } else { "above" }
+                "the rank {rank} is above the genus {genus}, and the curve has no second involution over Q with two quotients of \
+                 positive genus; no method here applies"
             );
+        } else if involutions.is_empty() && *rank == genus && !is_integral {
+            return Plan::with_endomorphisms(problem, small, classes);
         }
         let (points, more) = searched(&curve, problem, 0)?;
         classes.extend(more);
@@ -122,6 +122,31 @@ impl Plan {
         Plan::of(Chabauty::Rational, small, covers.into(), bases, found)
     }
 
+    /// At rank g, from the user's classes on the small model.
+    pub fn with_endomorphisms(problem: &Problem, small: OtherModel, mut classes: Vec<OddClass>) -> Result<Self> {
+        let (curve, genus) = (small.equation().clone(), problem.equation.genus());
+        let Endomorphisms { proved, is_complete } = endomorphisms::symmetric(&curve, problem.effort)?;
+        if proved.is_empty() {
+            let lack = match is_complete {
+                true => "its Jacobian is proved to have no symmetric endomorphism over Q but the scalars",
+                false => {
+                    "no symmetric endomorphism of its Jacobian over Q was found but the scalars, though one may exist"
+                }
+            };
+            refuse!(
+                Unsupported,
+                "the rank {genus} is not below the genus {genus}, the curve has no second involution over Q with two quotients of \
+                 positive genus, and {lack}; set the option integral for the integral points"
+            );
+        }
+        let (points, more) = searched(&curve, problem, 0)?;
+        classes.extend(more);
+        let covers = vec![Cover::undoing(&Change::identity(), curve.clone())?];
+        let (bases, found) =
+            (bases(&curve, &covers, &classes, problem)?, points.into_iter().map(|point| point.abscissa).collect());
+        Ok(Plan { endomorphisms: proved, ..Plan::of(Chabauty::Endomorphisms, small, covers, bases, found)? })
+    }
+
     /// The model keeps the user's x.
     fn for_integral_points(
         problem: &Problem,
@@ -154,7 +179,7 @@ impl Plan {
             bad *= bad_primes(&cover.target)? * cover.bad_primes()?;
             let weight = match method {
                 Chabauty::Coleman => 0,
-                Chabauty::Integral => 1,
+                Chabauty::Integral | Chabauty::Endomorphisms => 1,
                 Chabauty::Rational => covers[1 - index].target.genus() as i64 * [1, -1][index],
             };
             if basis.generators.len() <= cover.target.genus() {
@@ -162,7 +187,7 @@ impl Plan {
             }
         }
         let found = found.iter().map(|x| covers[0].abscissa(x)).collect();
-        Ok(Plan { method, model, covers, quotients, found, bad })
+        Ok(Plan { method, model, covers, quotients, endomorphisms: Vec::new(), found, bad })
     }
 
     pub fn is_good(&self, q: u64) -> bool {

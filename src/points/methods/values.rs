@@ -1,20 +1,22 @@
 //! The finite sets in which the local heights away from p lie, in quadratic Chabauty.
 //!
-//! The function Σ weight·λ_q has no pole on the points that are sought. So it is constant on each summand of a
-//! regular model, and on each disc of the curve. The walk cuts the line of x into such parts, and takes a point in each.
+//! Each function, Σ weight·λ_q or the μ_q of an endomorphism, has no pole on the points that are sought. So it is constant on each
+//! component of a regular model, and on each disc of the curve. One point is taken in each part of the walk.
 
 use super::plan::{Chabauty, Plan};
-use crate::algebra::{Euclid, Field, Poly, Polynomials};
-use crate::curve::{Change, Equation, Piece, Summand};
-use crate::fields::{FiniteField, IntegersMod, LocalField, Number, Numbers, Qp};
+use super::walk::{PartOfCurve, Walk};
+use crate::algebra::{Field, Poly, Polynomials};
+use crate::curve::{Equation, Piece, Summand};
+use crate::fields::{Ball, LocalField, Number, Numbers, Qp};
+use crate::height::neron::away::contributions;
 use crate::height::neron::bounds::Invariants;
 use crate::height::neron::site::Site;
 use crate::height::neron::symbol::LocalModel;
 use crate::jacobian::classes::{Abscissa, OddClass, binary_form};
+use crate::jacobian::endomorphisms::Sample;
 use crate::jacobian::model::bad_primes;
 use crate::jacobian::rational::prime_factors;
-use crate::runtime::{Result, Step, refuse, threads, watch};
-use rug::ops::Pow;
+use crate::runtime::{Result, Step, Stop, refuse, threads, watch};
 use rug::{Integer, Rational};
 
 /// Each costs a search for zeros on every disc.
@@ -23,8 +25,12 @@ const MOST_VALUES: usize = 1 << 16;
 /// A label numbers a choice of one value at each prime.
 #[derive(Default)]
 pub struct LocalValues {
-    /// At all other primes the value is 0.
-    pub sets: Vec<(Integer, Vec<Rational>)>,
+    /// A value has an entry for each function. At all other primes it is 0.
+    pub sets: Vec<(Integer, Vec<Vec<Rational>>)>,
+    /// An endomorphism's values are taken less those at one x. These are its Σ μ_q·log q there, over all q, as Σ n·log r.
+    pub offsets: Vec<Vec<(Rational, Rational)>>,
+    pub origin: Option<Rational>,
+    at_origin: Vec<Vec<Rational>>,
     /// Whether a symbol rests on the quoted bound.
     pub is_quoted: bool,
 }
@@ -36,17 +42,19 @@ impl LocalValues {
             return Ok(values);
         }
         let numbers = plan.quotients.iter().map(|quotient| bad_primes(&quotient.charts[0])).chain([Ok(2.into())]);
+        values.fix_origin(plan)?;
         for q in prime_factors(&numbers.collect::<Result<Vec<_>>>()?, 1 << (16 + effort))? {
-            let (samples, mut set) = (Walk::new(plan, &q).samples()?, Vec::new());
-            for (value, is_quoted) in
-                threads::map("local heights", samples.len(), |i| local_value(plan, &q, &samples[i]))?
-            {
-                values.is_quoted |= is_quoted;
-                set.push(value);
-            }
+            let parts = Walk::new(plan.model.equation(), &q).parts(plan.method == Chabauty::Integral, usize::MAX)?;
+            let at_origin =
+                values.origin.clone().map(|x| of_endomorphisms(plan, &q, std::iter::once(x.into()))).transpose()?;
+            let (at_origin, is_quoted) = at_origin.unwrap_or_default();
+            let found = threads::map("local heights", parts.len(), |i| in_part(plan, &q, &parts[i]))?;
+            values.is_quoted |= is_quoted || found.iter().any(|(_, is_quoted)| *is_quoted);
+            let mut set = Vec::from_iter(found.into_iter().map(|(value, _)| less(value, &at_origin)));
             set.sort();
             set.dedup();
             values.sets.push((q, set));
+            values.at_origin.push(at_origin);
         }
         if values.sets.iter().map(|(_, set)| set.len() as f64).product::<f64>() > MOST_VALUES as f64 {
             refuse!(
@@ -57,16 +65,33 @@ impl LocalValues {
         Ok(values)
     }
 
-    /// Σ value·log q, for each label.
-    pub fn sums(&self, k: &Qp) -> Step<Poly<Qp>> {
-        self.sets.iter().try_fold(vec![k.zero()], |sums, (q, set)| {
+    fn fix_origin(&mut self, plan: &Plan) -> Result<()> {
+        let integers = (0..).flat_map(|n: i64| [n, -1 - n]).map(|n| Abscissa::from(Rational::from(n)));
+        let (x, samples) = first_samples(plan, integers)?;
+        for Sample { twist, divisors, weights, mut logarithms } in samples {
+            let (away, is_quoted) = contributions(&twist, None, &divisors, &Sample::PAIRS)?;
+            let weighted =
+                |symbols: &[Rational]| symbols.iter().zip(&weights).map(|(a, b)| Rational::from(a * b)).sum();
+            logarithms.extend(away.iter().map(|each| (weighted(&each.symbols), each.site.base().into())));
+            self.offsets.push(logarithms);
+            self.origin = Some(x.clone());
+            self.is_quoted |= is_quoted;
+        }
+        Ok(())
+    }
+
+    /// For each label, and each of so many functions: Σ value·log q.
+    pub fn sums(&self, k: &Qp, count: usize) -> Step<Vec<Poly<Qp>>> {
+        let offsets = self.offsets.iter().map(|terms| sum_of_logarithms(k, terms)).collect::<Step<_>>()?;
+        self.sets.iter().try_fold(vec![k.resized(offsets, count)], |sums, (q, set)| {
             let log = k.log(&k.big_integer(q))?;
-            let terms = set.iter().map(|value| Ok(k.mul(&k.rational(value)?, &log))).collect::<Step<Vec<_>>>()?;
-            Ok(sums.iter().flat_map(|sum| terms.iter().map(|term| k.add(sum, term))).collect())
+            let term = |value: &Vec<Rational>| value.iter().map(|entry| Ok(k.mul(&k.rational(entry)?, &log))).collect();
+            let terms = set.iter().map(term).collect::<Step<Vec<Poly<Qp>>>>()?;
+            Ok(sums.iter().flat_map(|sum| terms.iter().map(|term| k.poly_add(sum, term))).collect())
         })
     }
 
-    pub fn of_label(&self, mut label: usize) -> Vec<&Rational> {
+    pub fn of_label(&self, mut label: usize) -> Vec<&Vec<Rational>> {
         let mut values = Vec::new();
         for (_, set) in self.sets.iter().rev() {
             values.insert(0, &set[label % set.len()]);
@@ -82,8 +107,15 @@ impl LocalValues {
             return Ok(None);
         }
         let mut label = 0;
-        for (q, set) in &self.sets {
-            let Ok(place) = set.binary_search(&local_value(plan, q, u)?.0) else { return Ok(None) };
+        for ((q, set), at_origin) in self.sets.iter().zip(&self.at_origin) {
+            let value = match plan.method {
+                Chabauty::Endomorphisms if set.len() == 1 => set[0].clone(),
+                Chabauty::Endomorphisms => {
+                    less(in_part(plan, q, &Walk::new(plan.model.equation(), q).around(u))?.0, at_origin)
+                }
+                _ => vec![local_value(plan, q, u)?.0],
+            };
+            let Ok(place) = set.binary_search(&value) else { return Ok(None) };
             label = label * set.len() + place;
         }
         Ok(Some(label))
@@ -112,77 +144,58 @@ fn local_value(plan: &Plan, q: &Integer, u: &Abscissa) -> Step<(Rational, bool)>
     Ok((sum, is_quoted))
 }
 
-struct Walk<'a> {
-    plan: &'a Plan,
-    q: &'a Integer,
-    form: Vec<Number>,
+/// Σ n·log r, with log p = 0.
+pub fn sum_of_logarithms(k: &Qp, terms: &[(Rational, Rational)]) -> Step<Ball> {
+    terms.iter().try_fold(k.zero(), |sum, (n, r)| Ok(k.add(&sum, &k.mul(&k.rational(n)?, &k.log(&k.rational(r)?)?))))
 }
 
-/// What a disc X ∈ Z_q holds: the residue of a point that stands for all those outside the smaller discs, and the
-/// residues of those discs.
-type Contents = (Option<Integer>, Vec<Integer>);
+fn less(mut value: Vec<Rational>, other: &[Rational]) -> Vec<Rational> {
+    value.iter_mut().zip(other).for_each(|(a, b)| *a -= b);
+    value
+}
 
-impl<'a> Walk<'a> {
-    fn new(plan: &'a Plan, q: &'a Integer) -> Self {
-        Walk { plan, q, form: binary_form(plan.model.equation()) }
-    }
-
-    fn valuation(&self, c: &Integer) -> i64 {
-        if c.is_zero() { crate::fields::INFINITE } else { crate::kernel::valuation(c, self.q) }
-    }
-
-    /// The u of one point in each part that has any.
-    fn samples(&self) -> Step<Vec<Abscissa>> {
-        let (mut pending, mut samples) = (vec![Change::identity()], Vec::new());
-        pending.extend((self.plan.method != Chabauty::Integral).then(|| Change::new(0, 1, self.q, 0)));
-        while let Some(disc) = pending.pop() {
-            watch::poll()?;
-            let f = disc.form(&Numbers, &self.form, self.form.len() - 1);
-            let f: Vec<Integer> = f.iter().map(|c| c.centre().numer().clone()).collect();
-            let (sample, smaller) = if *self.q == 2 { self.at_two(&f) } else { self.at_odd_prime(&f)? };
-            pending.extend(smaller.into_iter().map(|residue| disc.then(&Change::new(self.q, residue, 0, 1))));
-            // Steps of 64q keep the class of f modulo squares, and pass the finitely many branch points of the quotients.
-            let image = |x: Integer| {
-                let [x, z] =
-                    [&disc.top, &disc.bottom].map(|form| Numbers.evaluate(form, &(&x).into()).centre().clone());
-                self.plan.covers[0].abscissa(&Abscissa::of_ratio(x, z))
-            };
-            let is_unbranched =
-                |u: &Abscissa| self.plan.quotients.iter().all(|at| !u.on(&binary_form(&at.charts[0])).is_zero());
-            let near = std::iter::successors(sample, |x| Some(self.q.clone() * 64 + x));
-            samples.extend(near.map(image).find(is_unbranched));
+/// The first x at which every endomorphism has a sample, and those.
+pub fn first_samples(plan: &Plan, abscissas: impl Iterator<Item = Abscissa>) -> Step<(Rational, Vec<Sample>)> {
+    for x in abscissas.filter_map(|x| x.affine()) {
+        watch::poll()?;
+        if let Some(samples) = plan.endomorphisms.iter().map(|each| each.sample(&x)).collect::<Step<_>>()? {
+            return Ok((x, samples));
         }
-        samples.sort();
-        samples.dedup();
-        Ok(samples)
     }
+    Err(Stop::fault("a correspondence has no general point"))
+}
 
-    /// With an even power of q in f, the points off the multiple roots reduce to one summand, or to two opposite
-    /// ones. With an odd power, all points lie near roots.
-    fn at_odd_prime(&self, f: &[Integer]) -> Step<Contents> {
-        let (k, content) = (IntegersMod(self.q.clone()), f.iter().map(|c| self.valuation(c)).min().unwrap_or(0));
-        let power = self.q.clone().pow(content as u32);
-        let f = k.trimmed(f.iter().map(|c| k.reduce(&(c.clone() / &power))).collect());
-        let is_never_square =
-            f.len() % 2 == 1 && k.quadratic_character(&f[f.len() - 1]) < 0 && k.is_square_up_to_scale(&f)?;
-        let mut residues =
-            (0u64..).map(Integer::from).take_while(|x| x < self.q && content % 2 == 0 && !is_never_square);
-        let sample = residues.find(|x| k.quadratic_character(&k.evaluate(&f, x)) > 0);
-        let smaller = if sample.is_some() { k.gcd(&f, &k.derivative(&f))? } else { f };
-        Ok((sample, k.roots(&smaller)?))
+/// The μ_q at the first x that serves, and whether one rests on the quoted bound.
+fn of_endomorphisms(
+    plan: &Plan,
+    q: &Integer,
+    abscissas: impl Iterator<Item = Abscissa>,
+) -> Step<(Vec<Rational>, bool)> {
+    let (site, mut values, mut is_quoted) = (Site::Rational(q.clone()), Vec::new(), false);
+    for Sample { twist, divisors, weights, logarithms } in first_samples(plan, abscissas)?.1 {
+        let model = LocalModel::new(&twist, &Invariants::new(&twist.f)?, &site)?;
+        let symbols = model.symbols(&divisors, &Sample::PAIRS)?;
+        is_quoted |= symbols.uses_bound && model.bounds.is_quoted;
+        let valuations = logarithms.iter().map(|(n, r)| Ok(n.clone() * site.valuation(&r.into())?));
+        values.push(
+            symbols
+                .values
+                .into_iter()
+                .zip(weights)
+                .map(|(a, b)| Ok(a * b))
+                .chain(valuations)
+                .sum::<Step<Rational>>()?,
+        );
     }
+    Ok((values, is_quoted))
+}
 
-    /// The curve above the disc is made of discs once f is a constant, or a linear factor, times 1 + 8·(a polynomial).
-    /// In the second case one of any 32 integers in a row gives a square with at most one 2 more than the slope.
-    fn at_two(&self, f: &[Integer]) -> Contents {
-        let valuations: Vec<i64> = f.iter().map(|c| self.valuation(c)).collect();
-        let leads =
-            |i: usize| valuations[0] >= valuations[i] && valuations[i + 1..].iter().all(|&v| v > valuations[i] + 2);
-        let Some(degree) = (0..2).find(|&i| leads(i)) else { return (None, vec![0.into(), 1.into()]) };
-        let gives_square = |x: &Integer| {
-            let (unit, twos) = f.iter().rev().fold(Integer::new(), |value, c| value * x + c).remove_factor(self.q);
-            twos % 2 == 0 && i64::from(twos) <= valuations[degree] + 1 && unit.mod_u(8) == 1
-        };
-        ((0..1 + 31 * degree).map(Integer::from).find(gives_square), Vec::new())
+fn in_part(plan: &Plan, q: &Integer, part: &PartOfCurve) -> Step<(Vec<Rational>, bool)> {
+    if plan.method == Chabauty::Endomorphisms {
+        return of_endomorphisms(plan, q, part.abscissas());
     }
+    let is_unbranched = |u: &Abscissa| plan.quotients.iter().all(|at| !u.on(&binary_form(&at.charts[0])).is_zero());
+    let u = part.abscissas().map(|x| plan.covers[0].abscissa(&x)).find(is_unbranched);
+    local_value(plan, q, &u.ok_or_else(|| Stop::fault("a part has no point"))?)
+        .map(|(value, is_quoted)| (vec![value], is_quoted))
 }

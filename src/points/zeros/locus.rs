@@ -102,9 +102,9 @@ impl Locus {
         let quotients = plan
             .quotients
             .iter()
-            .map(|quotient| QuotientAtPrime::new(k, quotient, digits))
+            .map(|quotient| QuotientAtPrime::new(k, plan, quotient, digits))
             .collect::<Step<Vec<_>>>()?;
-        let (residues, sums) = (plan.residues(p), values.sums(k)?);
+        let (residues, sums) = (plan.residues(p), values.sums(k, plan.endomorphisms.len().max(1))?);
         let zeros = threads::map("discs", residues.len(), |index| {
             let (residue, is_inverted) = (residues[index], residues[index] == p);
             let series = quotients
@@ -169,7 +169,7 @@ struct OneDisc<'a> {
 }
 
 impl OneDisc<'_> {
-    fn zeros(&self, quotients: &[QuotientAtPrime], sums: &[Ball]) -> Step<Vec<Zero>> {
+    fn zeros(&self, quotients: &[QuotientAtPrime], sums: &[Vec<Ball>]) -> Step<Vec<Zero>> {
         let (k, mut zeros) = (self.k, Vec::new());
         if self.plan.method == Chabauty::Coleman {
             let forms = quotients
@@ -183,16 +183,24 @@ impl OneDisc<'_> {
             }
             return Ok(zeros);
         }
-        let mut total = Truncated { coefficients: Vec::new(), error: crate::fields::INFINITE };
-        for (part, quotient) in self.series.iter().filter_map(DiscSeries::quadratic_function).zip(&self.plan.quotients)
-        {
-            total.coefficients = k.plus(total.coefficients, &k.scaled(&part.coefficients, &k.integer(quotient.weight)));
-            total.error = total.error.min(part.error);
+        let mut totals = vec![
+            Truncated { coefficients: Vec::new(), error: crate::fields::INFINITE };
+            self.plan.endomorphisms.len().max(1)
+        ];
+        for (series, quotient) in self.series.iter().zip(&self.plan.quotients) {
+            for (total, part) in totals.iter_mut().zip(series.quadratic_functions()) {
+                total.coefficients =
+                    k.poly_add(&total.coefficients, &k.scaled(&part.coefficients, &k.integer(quotient.weight)));
+                total.error = total.error.min(part.error);
+            }
         }
-        for (label, sum) in sums.iter().enumerate() {
-            let mut function = total.clone();
-            function.coefficients[0] = k.sub(&function.coefficients[0], sum);
-            for found in isolate(k, vec![function])? {
+        for (label, sums) in sums.iter().enumerate() {
+            let mut functions = totals.clone();
+            functions
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(function, sum)| function.coefficients[0] = k.sub(&function.coefficients[0], sum));
+            for found in isolate(k, functions)? {
                 zeros.extend(self.zero(&found, 0, label)?);
             }
         }

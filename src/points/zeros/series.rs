@@ -7,15 +7,22 @@ use crate::cohomology::basis::rhos;
 use crate::cohomology::frobenius::windows::windows;
 use crate::coleman::LocalCurve;
 use crate::curve::{Piece, Summand};
+use crate::fields::Number;
 use crate::fields::{Ball, Hensel, LocalField, Qp};
 use crate::height::Choices;
 use crate::height::expand::lambda::{lambda_at, lambda_differential};
 use crate::height::global::Summary;
+use crate::height::local::local_heights;
 use crate::height::local::one_ladder::one_ladder;
+use crate::jacobian::classes::Abscissa;
 use crate::jacobian::classes::OddClass;
+use crate::jacobian::endomorphisms::{Action, Endomorphism, Sample};
 use crate::kernel::{Matrix, floor_log};
+use crate::points::methods::plan::Plan;
 use crate::points::methods::plan::Quotient;
+use crate::points::methods::values::{first_samples, sum_of_logarithms};
 use crate::runtime::{Step, Stop};
+use rug::{Integer, Rational};
 use std::sync::Arc;
 
 /// A valuation for the terms from the index `first` ≥ 1 on, where term n is pⁿ times a double integral of integral forms.
@@ -37,8 +44,9 @@ pub struct QuotientAtPrime<'a> {
     /// Linear forms in L: the coordinates on the generators, and those that kill them.
     coordinates: Matrix<Ball>,
     pub annihilator: Matrix<Ball>,
-    /// In quadratic Chabauty, the global height as a quadratic form in L.
-    height: Option<Matrix<Ball>>,
+    /// For each function of quadratic Chabauty: the global height as a quadratic form in L.
+    heights: Vec<Matrix<Ball>>,
+    plan: &'a Plan,
     /// 1/1, 1/2, …, to twice the length of the series.
     inverses: Poly<Qp>,
 }
@@ -52,13 +60,14 @@ pub struct DiscSeries<'a> {
     s: [Ball; 2],
     kappa_squared: Poly<Qp>,
     integrals: Matrix<Ball>,
-    lambda: Poly<Qp>,
+    /// λ_p, or the μ_p of each endomorphism.
+    local_heights: Matrix<Ball>,
     /// A valuation, at most 0, for the constants of integration and the forms.
     floor: i64,
 }
 
 impl<'a> QuotientAtPrime<'a> {
-    pub fn new(k: &'a Qp, quotient: &Quotient, digits: i64) -> Step<Self> {
+    pub fn new(k: &'a Qp, plan: &'a Plan, quotient: &Quotient, digits: i64) -> Step<Self> {
         let [direct, inverted] = quotient.charts.clone().map(|chart| LocalCurve::new(chart, k.prime()));
         let (charts, g) = ([direct?, inverted?], quotient.genus());
         let choices = algebraic(&charts[0], digits);
@@ -66,11 +75,16 @@ impl<'a> QuotientAtPrime<'a> {
         let integrals = |class: &OddClass| Ok(imported(one_ladder(&charts[0], &class.divisor()?, &choices, false)?));
         let (coordinates, annihilator) =
             dual_forms(k, &quotient.generators.iter().map(integrals).collect::<Step<Vec<_>>>()?, g)?;
-        let mut height = None;
+        let mut heights = Vec::new();
         if let Some(pairings) = &quotient.pairings {
             let gram = imported(pairings.at(&charts[..1], &choices, Summary::Heights)?);
             let gram: Matrix<Ball> = gram.chunks(g).map(<[_]>::to_vec).collect();
-            height = Some(k.matrix_mul(&transposed(&coordinates), &k.matrix_mul(&gram, &coordinates)?)?);
+            let height = k.matrix_mul(&transposed(&coordinates), &k.matrix_mul(&gram, &coordinates)?)?;
+            let twisted = |each: &Endomorphism| {
+                k.matrix_mul(&height, &transposed(&embedded(k, &each.correspondence.action.traceless())?[0]))
+            };
+            heights = plan.endomorphisms.iter().map(twisted).collect::<Step<_>>()?;
+            heights.extend(plan.endomorphisms.is_empty().then_some(height));
         }
         let length = (digits..).find(|&n| double_integral_tail(k.prime(), n) >= digits).unwrap_or(digits);
         let fine = Qp::new(k.residue_characteristic(), 2 * digits + 8);
@@ -81,7 +95,8 @@ impl<'a> QuotientAtPrime<'a> {
             charts,
             coordinates,
             annihilator,
-            height,
+            heights,
+            plan,
             inverses: k.inverses_up_to(2 * length)?,
         })
     }
@@ -109,7 +124,8 @@ impl<'a> QuotientAtPrime<'a> {
         let (mut start, mut measure) = (vec![k.zero(); 2 * g + 1], windows(k, &unit, -1, (1, 1, length))?);
         if !is_branched {
             let (class, y) = self.class_above(curve, residue)?;
-            let numbers = one_ladder(curve, &class.divisor()?, &algebraic(curve, self.digits), self.height.is_some())?;
+            let numbers =
+                one_ladder(curve, &class.divisor()?, &algebraic(curve, self.digits), !self.heights.is_empty())?;
             (start, measure) = (numbers.iter().map(|n| k.import(n)).collect(), k.scaled(&measure, &k.inverse(&y)?));
         }
         let integral = |constant: Ball, form: &[Ball]| match is_branched {
@@ -121,15 +137,39 @@ impl<'a> QuotientAtPrime<'a> {
         let powers = std::iter::successors(Some(measure.clone()), |last| Some(k.series_mul(last, &shift, length)));
         let forms: Matrix<Ball> = powers.take(g).collect();
         let mut integrals: Matrix<Ball> = forms.iter().zip(&start).map(|(form, l)| integral(l.clone(), form)).collect();
-        let (mut lambda, mut floor) = (Vec::new(), k.gauss_valuation(&start).min(0));
+        let (mut local_heights, mut floor) = (Vec::new(), k.gauss_valuation(&start).min(0));
         let kappa_squared = if is_branched { vec![k.zero(), k.inverse(&unit[0])?] } else { vec![k.one()] };
-        if self.height.is_some() {
+        let form = |r: &[Ball]| k.series_mul(&shifted(r), &measure, length);
+        let scale = &kappa_squared[kappa_squared.len() - 1];
+        if !self.heights.is_empty() {
             floor = floor.min(k.gauss_valuation(&rhos(k, &f).concat()));
-            let form = |r: &[Ball]| k.series_mul(&shifted(r), &measure, length);
+        }
+        if !self.plan.endomorphisms.is_empty() {
+            let second_kind =
+                Vec::from_iter(rhos(k, &f).iter().zip(&start[g..]).map(|(rho, eta)| integral(k.neg(eta), &form(rho))));
+            let (s, values) = self.endomorphisms_on_disc(is_inverted, &centre, is_branched)?;
+            for (each, value) in self.plan.endomorphisms.iter().zip(values) {
+                let action = each.correspondence.action.traceless();
+                let action = if is_inverted { action.inverted() } else { action };
+                let [a, b] = embedded(k, &action)?;
+                floor = floor.min(k.gauss_valuation(&[a.concat(), b.concat()].concat()));
+                // dμ = q·dx + Σ_j (2·Σ_i A_ji·Z_i − Σ_i B_ji·L_i)·x^j·dx/y.
+                let term = |j: usize| {
+                    let twice = k.scaled(&k.combination(&a[j], &second_kind), &k.integer(2));
+                    k.series_mul(&k.minus(twice, &k.combination(&b[j], &integrals)), &forms[j], length)
+                };
+                let bilinear = k.scaled(&(0..g).fold(Vec::new(), |sum, j| k.plus(sum, &term(j))), scale);
+                let mut series =
+                    self.primitive(k.zero(), &k.plus(bilinear, &shifted(&k.embed_all(&action.polar_part())?)));
+                let tail = double_integral_tail(k.prime(), length as i64) + 2 * floor;
+                series[0] = k.add_error(&k.sub(&value, &k.evaluate(&series, &s)), tail);
+                local_heights.push(series);
+            }
+        } else if !self.heights.is_empty() {
             let differential =
                 lambda_differential(k, &f, (&[], &start[g..]), form, |form, at| Ok(integral(at.clone(), form)))?;
             let value = lambda_at(k, &f, &centre, (!is_branched).then_some(&start[2 * g]))?;
-            lambda = self.primitive(value, &k.scaled(&differential, &kappa_squared[kappa_squared.len() - 1]));
+            local_heights.push(self.primitive(value, &k.scaled(&differential, scale)));
         }
         if is_inverted {
             integrals.reverse();
@@ -141,9 +181,29 @@ impl<'a> QuotientAtPrime<'a> {
             s,
             kappa_squared,
             integrals,
-            lambda,
+            local_heights,
             floor,
         })
+    }
+
+    /// The s of some rational u on a disc, and each μ_p there. Beside a branch point f(u) has the valuation 2, so that the twist
+    /// keeps its good reduction.
+    fn endomorphisms_on_disc(&self, is_inverted: bool, centre: &Ball, is_branched: bool) -> Step<(Ball, Poly<Qp>)> {
+        let (k, p) = (self.k, Integer::from(self.k.prime()));
+        let step = if is_branched { p.clone().square() } else { p.clone() };
+        let first = k.signed_integer(&k.add_error(centre, if is_branched { 3 } else { 1 }))?;
+        let multiples =
+            (0u64..).filter(|n| !is_branched || n % k.prime() != 0).map(|n| Rational::from(step.clone() * n + &first));
+        let as_x = |u: Rational| if is_inverted { Abscissa::of_ratio(1.into(), u) } else { u.into() };
+        let (x, samples) = first_samples(self.plan, multiples.map(as_x))?;
+        let value = |Sample { twist, divisors, weights, logarithms }: Sample| {
+            let curve = LocalCurve::new(twist, k.prime())?;
+            let heights = local_heights(&curve, &divisors, &Sample::PAIRS, &algebraic(&curve, self.digits))?;
+            let weights = weights.iter().map(|weight| k.rational(weight)).collect::<Step<Vec<_>>>()?;
+            Ok(k.add(&k.dot(k.import_all(&heights).iter().zip(&weights)), &sum_of_logarithms(k, &logarithms)?))
+        };
+        let u = k.rational(&if is_inverted { x.recip() } else { x })?;
+        Ok((k.sub(&u, centre), samples.into_iter().map(value).collect::<Step<_>>()?))
     }
 
     /// D_P and y(P), for a point above an integer. Its y has digits to spare, so that the ladder's are those asked for.
@@ -154,6 +214,12 @@ impl<'a> QuotientAtPrime<'a> {
         let point = Piece { u: vec![(-(u as i64)).into(), 1.into()], v: vec![y.clone()] };
         Ok((OddClass(vec![(Summand::Affine(point), 1.into())]), self.k.embed(&y)?))
     }
+}
+
+/// Its A and B.
+fn embedded(k: &Qp, action: &Action) -> Step<[Matrix<Ball>; 2]> {
+    let block = |rows: &Matrix<Number>| rows.iter().map(|row| k.embed_all(row)).collect::<Step<_>>();
+    Ok([block(&action.holomorphic)?, block(&action.mixed)?])
 }
 
 fn algebraic(curve: &LocalCurve, digits: i64) -> Choices {
@@ -196,13 +262,16 @@ impl DiscSeries<'_> {
         self.in_t(&series, self.floor + k.gauss_valuation(form))
     }
 
-    /// λ_p(P) − h(D_P, D_P), where the global height is read from L.
-    pub fn quadratic_function(&self) -> Option<Truncated> {
-        let (k, length, height) = (self.quotient.k, self.quotient.length(), self.quotient.height.as_ref()?);
+    /// λ_p(P) − h(D_P, D_P), or each μ_p(P) − h(D_P, γ·D_P), where the global height is read from L.
+    pub fn quadratic_functions(&self) -> Vec<Truncated> {
+        let (k, length) = (self.quotient.k, self.quotient.length());
         let term = |(row, l): (&Poly<Qp>, &Poly<Qp>)| k.series_mul(&k.combination(row, &self.integrals), l, length);
-        let form = height.iter().zip(&self.integrals).fold(Vec::new(), |sum, pair| k.plus(sum, &term(pair)));
-        let series = k.poly_sub(&self.lambda, &k.series_mul(&form, &self.kappa_squared, length));
-        Some(self.in_t(&series, 2 * self.floor + k.gauss_valuation(&height.concat()).min(0)))
+        let function = |(height, local): (&Matrix<Ball>, &Poly<Qp>)| {
+            let form = height.iter().zip(&self.integrals).fold(Vec::new(), |sum, pair| k.plus(sum, &term(pair)));
+            let series = k.poly_sub(local, &k.series_mul(&form, &self.kappa_squared, length));
+            self.in_t(&series, 2 * self.floor + k.gauss_valuation(&height.concat()).min(0))
+        };
+        self.quotient.heights.iter().zip(&self.local_heights).map(function).collect()
     }
 
     /// The coordinates of D_P on the generators, up to sign; none if no point over Q_p lies above t.

@@ -70,7 +70,7 @@ impl Table {
     fn arguments(&self, row: &Row) -> Result<(Arguments, Option<&'static str>), Error> {
         let (mut arguments, mut note) = (self.defaults.clone(), None);
         if let Some(fault) = &row.fault {
-            return Err(Error::Syntax(fault.clone()));
+            return Err(Error::Syntax(format!("line {}: {fault}", row.line)));
         }
         for (cell, role) in
             row.cells.iter().zip(self.columns.roles(row)?).filter(|(cell, _)| !cell.text.trim().is_empty())
@@ -119,8 +119,8 @@ impl Table {
     fn outcome(&self, row: &Row) -> Outcome {
         let answer = self.arguments(row).and_then(|(arguments, note)| self.answer(arguments, note));
         answer.map_err(|error| match error {
-            Error::Cancelled => format!("line {}: it took over {} s; raise --row-seconds", row.line, self.seconds),
-            error => format!("line {}: {}", row.line, with_flags(&error.to_string())),
+            Error::Cancelled => format!("it took over {} s; raise --row-seconds", self.seconds),
+            error => with_flags(&error.to_string()),
         })
     }
 }

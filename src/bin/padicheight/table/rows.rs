@@ -50,7 +50,7 @@ fn is_blank(text: &str) -> bool {
 }
 
 fn is_comment(text: &str) -> bool {
-    ["#", "//", "\\\\"].iter().any(|sign| text.trim_start().starts_with(sign))
+    ["#", "//", "\\\\", "```"].iter().any(|sign| text.trim_start().starts_with(sign))
 }
 
 /// A long integer keeps its digits, as the text is taken as it stands.
@@ -135,6 +135,9 @@ impl Rows {
             }
             None if count == 0 => "the table is empty; check the path",
             None if texts[0].starts_with("PK\u{3}") => "the table is a workbook or an archive; save it as CSV",
+            None if texts.concat().split_whitespace().collect::<String>().starts_with("[{") => {
+                "the table is one JSON array; write an object on each line, as jq -c '.[]' does"
+            }
             None if texts[0].starts_with('\u{1f}') => {
                 "the table is compressed; pipe it through zcat, and give - as the file"
             }
@@ -210,7 +213,7 @@ impl Rows {
                 }
             }
             _ if is_comment(&text) => None,
-            Format::JsonLines => json_cells(&text)
+            Format::JsonLines => json_cells(text.trim().trim_end_matches(','))
                 .map_or_else(|error| faulty(Vec::new(), format!("the line is no JSON object: {error}")), whole),
             Format::Download(_) if text.trim_start().starts_with([']', '*']) => {
                 self.has_ended = true;
