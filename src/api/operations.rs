@@ -263,7 +263,7 @@ operations! {
         summary: "all rational or integral points, proved complete if the rank is as given",
         inputs: "D...",
         curves: Global,
-        options: [Generators, Rank, Integral, Search, Effort, Coordinates, Explain],
+        options: [Generators, Rank, QuotientRanks, Factors, Integral, Search, Effort, Coordinates, Explain],
         example: "--curve 'x^6 + x^2 + 1' --rank 2",
         run: points::points,
     }
@@ -271,7 +271,7 @@ operations! {
         summary: "the points and the other zeros at one prime, before any sieve",
         inputs: "D...",
         curves: Global,
-        options: [P, Prec, Generators, Rank, Integral, Search, Effort, Coordinates, Explain],
+        options: [P, Prec, Generators, Rank, QuotientRanks, Factors, Integral, Search, Effort, Coordinates, Explain],
         example: "--curve 'x^6 - 3*x^4 + 19*x^2 - 1' -p 5 --prec 3 --rank 2",
         run: points::chabauty,
     }

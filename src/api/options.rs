@@ -60,6 +60,8 @@ options! {
     Terms: "terms" "K" "for expand: the number of coefficients (default: enough for the whole disc)",
     Lambda: "lambda" "" "for expand: also the series of the local height of P(t) with itself",
     Rank: "rank" "R" "the rank of the Jacobian, whose generators are then searched for",
+    QuotientRanks: "quotient-ranks" "R1,R2" "for points and chabauty: the ranks of the two quotients, with ? for one that is not known",
+    Factors: "factors" "Q,..." "for points and chabauty: primes that divide the discriminant",
     Saturate: "saturate" "B" "saturate the generators at every prime below B (default 1000)",
     Vector: "vector" "" "at a supersingular prime of an elliptic curve: the regulator as PARI's [a, b]",
     Integral: "integral" "" "for points and chabauty: only the points with integer x and y",
@@ -150,6 +152,8 @@ pub struct Options {
     search: Option<i64>,
     effort: Option<u32>,
     pub(super) saturate: Option<u64>,
+    pub(super) quotient_ranks: [Option<usize>; 2],
+    pub(super) factors: Arc<[Integer]>,
     threads: Option<usize>,
     memory: Option<u64>,
     progress: Option<Callback>,
@@ -161,6 +165,22 @@ fn integer(name: &str, value: &str) -> Result<Integer> {
     }
     let integer = text::number(value, "the option's value")?.as_integer().cloned();
     integer.ok_or_else(|| Error::Invalid(format!("the option {name} needs an integer")))
+}
+
+fn prime(name: &str, value: &str) -> Result<Integer> {
+    match integer(name, value)? {
+        q if q.significant_bits() > MAX_SYMBOL_PRIME_BITS => {
+            refuse!(Limit, "the option {name} is past its limit of {MAX_SYMBOL_PRIME_BITS} bits")
+        }
+        q if !is_prime(&q) => refuse!(Invalid, "{q} is not a prime; give the option {name} a prime"),
+        q => Ok(q),
+    }
+}
+
+/// Of a list, with brackets or without.
+fn entries(list: &str) -> impl Iterator<Item = &str> {
+    let inside = list.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(list);
+    inside.split(',').map(str::trim).filter(move |_| !inside.trim().is_empty())
 }
 
 fn has_variable_in_brackets(text: &str) -> bool {
@@ -271,13 +291,7 @@ impl Options {
             Named::Method => {
                 refuse!(Invalid, "there is no method '{value:.40}'; choose fastest, ladder or reciprocity")
             }
-            Named::At => match integer(name, value)? {
-                q if q.significant_bits() > MAX_SYMBOL_PRIME_BITS => {
-                    refuse!(Limit, "the option at is past its limit of {MAX_SYMBOL_PRIME_BITS} bits")
-                }
-                q if !is_prime(&q) => refuse!(Invalid, "{q} is not a prime; give the option at a prime"),
-                q => self.at = Some(q),
-            },
+            Named::At => self.at = Some(prime(name, value)?),
             Named::Primes => self.primes = Some(Primes::read(value)?),
             Named::Generators | Named::Place | Named::Trace if value.len() > MAX_TEXT_BYTES => {
                 refuse!(Limit, "the option {name} is past its limit of {MAX_TEXT_BYTES} bytes")
@@ -289,6 +303,20 @@ impl Options {
             Named::Terms => self.terms = Some(within(name, value, 2, 10 * u64::from(MAX_DIGITS))? as usize),
             Named::Rank => self.rank = Some(within(name, value, 0, MAX_GENERATORS as u64)? as usize),
             Named::Saturate => self.saturate = Some(within(name, value, 0, crate::runtime::limits::MAX_SATURATION)?),
+            Named::QuotientRanks => {
+                let rank = |text| {
+                    (text != "?").then(|| Ok(within(name, text, 0, MAX_GENERATORS as u64)? as usize)).transpose()
+                };
+                match entries(value).map(rank).collect::<Result<Vec<_>>>()?[..] {
+                    [first, second] if first.or(second).is_some() => self.quotient_ranks = [first, second],
+                    _ => {
+                        refuse!(Invalid, "the option quotient-ranks needs two ranks, one of which may be ?, as in 0,?")
+                    }
+                }
+            }
+            Named::Factors => {
+                self.factors = self.watching(|| entries(value).map(|text| prime(name, text)).collect())?
+            }
             Named::Search => self.search = Some(within(name, value, 0, MAX_SEARCH)? as i64),
             Named::Effort => self.effort = Some(within(name, value, 1, MAX_EFFORT)? as u32),
             Named::Verify

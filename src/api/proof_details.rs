@@ -151,6 +151,8 @@ pub fn details(proof: &Proof) -> Vec<(&'static str, Value)> {
         details.push(("endomorphisms", list(plan.endomorphisms.iter().zip(&proof.values.offsets), with_offset)));
         details.push(("origin", Value::rational(origin)));
     }
+    let forms = &proof.known.annihilator.0;
+    details.extend((!forms.is_empty()).then(|| ("annihilator", list(forms, |form| coefficients(form)))));
     details.extend(proof.bound.as_ref().map(|bound| ("size_bound", Value::rational(bound))));
     details
 }

@@ -14,6 +14,7 @@ use rug::{Integer, Rational};
 use std::sync::Arc;
 
 /// Another model of a curve, with the maps between the two.
+#[derive(Clone)]
 pub struct OtherModel {
     pub change: Change,
     pub forth: Cover,

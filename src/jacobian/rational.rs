@@ -1,9 +1,9 @@
-//! Exact arithmetic over Q: square roots, rational roots, a fraction from its digits, and prime factors.
+//! Exact arithmetic over Q: real and rational roots, and a fraction from its digits.
 
 use crate::algebra::{Euclid, Field, Polynomials};
 use crate::fields::{FiniteField, IntegersMod, Number, Numbers, primitive_part};
-use crate::kernel::{CoprimeBase, is_prime, nearest_to_zero};
-use crate::runtime::{Result, Step, refuse, watch};
+use crate::kernel::nearest_to_zero;
+use crate::runtime::{Step, watch};
 use rug::ops::RemRounding;
 use rug::{Integer, Rational};
 
@@ -49,6 +49,24 @@ impl Remainders {
     }
 }
 
+/// By Sturm's theorem: the signs of his chain change as often at both ends of the line just if there is none.
+pub fn has_real_root(f: &[Number]) -> Step<bool> {
+    let (k, mut chain) = (Numbers, vec![f.to_vec(), Numbers.derivative(f)]);
+    while chain[chain.len() - 1].len() > 1 {
+        watch::poll()?;
+        let rest = k.trimmed(k.remainder(&chain[chain.len() - 2], &k.monic(&chain[chain.len() - 1])?));
+        let size = rest.last().map_or(Ok(k.one()), |lead| k.inverse(&lead.centre().clone().abs().into()))?;
+        chain.push(k.scaled(&rest, &k.neg(&size)));
+    }
+    let changes = |is_left: bool| {
+        let signs = Vec::from_iter(
+            chain.iter().filter_map(|a| Some((*a.last()?.centre() < 0) ^ (is_left && a.len() % 2 == 0))),
+        );
+        signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
+    };
+    Ok(changes(true) != changes(false))
+}
+
 /// The rational roots of a nonzero polynomial.
 ///
 /// The leading coefficient times such a root is an integer, and by Cauchy's bound at most twice the largest coefficient.
@@ -84,48 +102,6 @@ pub fn rational_roots(f: &[Number]) -> Step<Vec<Rational>> {
     Ok(roots)
 }
 
-/// A proper factor of a composite, by Pollard's rho in Brent's form, within so many steps.
-fn proper_factor(n: &Integer, steps: u64) -> Result<Option<Integer>> {
-    const BATCH: u64 = 64;
-    let (mut shift, mut anchor, mut x, mut product) = (1u32, Integer::from(2), Integer::from(2), Integer::from(1));
-    for step in 1..=steps {
-        watch::poll()?;
-        x = (x.square() + shift) % n;
-        product = product * Integer::from(&x - &anchor) % n;
-        if step % BATCH == 0 {
-            watch::report("factoring", step as usize, steps as usize)?;
-            match std::mem::replace(&mut product, 1.into()).gcd(n) {
-                common if common == *n => (shift, x, anchor) = (shift + 1, 2.into(), 2.into()),
-                common if common > 1 => return Ok(Some(common)),
-                _ => {}
-            }
-        }
-        if step.is_power_of_two() {
-            anchor = x.clone();
-        }
-    }
-    Ok(None)
-}
-
-/// The primes that divide any of some nonzero integers, in order.
-pub fn prime_factors(numbers: &[Integer], steps: u64) -> Result<Vec<Integer>> {
-    let mut base = CoprimeBase::default();
-    numbers.iter().try_for_each(|n| base.add(n))?;
-    while let Some(composite) = base.0.iter().find(|n| !is_prime(n)) {
-        let Some(factor) = proper_factor(composite, steps)? else {
-            refuse!(
-                Limit,
-                "quadratic Chabauty needs the primes of the discriminant, and its factor {:.200} has not split; raise \
-                 the option effort",
-                composite.to_string()
-            );
-        };
-        base.refine(&factor)?;
-    }
-    base.0.sort();
-    Ok(base.0)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -149,13 +125,5 @@ mod tests {
             let residue = Integer::from(b).invert(&modulus).unwrap() * a;
             prop_assert_eq!(reconstructed(&residue, &modulus), Rational::from((a, b)));
         }
-    }
-
-    #[test]
-    fn a_square_factor_is_found_past_trial_division_or_the_number_is_refused() {
-        let (p, q) = (Integer::from(1_000_000_007), Integer::from(998_244_353));
-        let n = [p.clone().square() * &q * 12];
-        assert_eq!(prime_factors(&n, 1 << 20).unwrap(), [2.into(), 3.into(), q, p]);
-        assert!(prime_factors(&n, 1 << 7).is_err());
     }
 }

@@ -3,6 +3,7 @@
 mod big;
 mod coprime;
 mod cost;
+mod factoring;
 mod integer_ring;
 mod integers;
 mod lll;
@@ -16,6 +17,7 @@ mod word_divisor;
 pub use big::Big;
 pub use coprime::{CoprimeBase, TRIAL_BOUND};
 pub use cost::{TransferShape, has_transforms, product_cost};
+pub use factoring::prime_factors;
 pub use integer_ring::{IntegerRing, Scalar};
 pub use integers::{
     exact_root, floor_log, inverse_mod, is_prime, nearest_to_zero, nearest_word, power_by, power_mod, product_mod,

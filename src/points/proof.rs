@@ -2,14 +2,17 @@
 
 use super::methods::plan::{Chabauty, Plan};
 use super::methods::problem::Problem;
+use super::methods::stationary::RationalAnnihilator;
 use super::methods::values::LocalValues;
 use super::sieve::{SieveRecord, SieveSize, sieve};
 use super::zeros::known::KnownZeros;
+use super::zeros::locus::Zero;
 use super::zeros::locus::{Fate, Locus};
 use crate::fields::until_exact;
 use crate::jacobian::classes::{RationalPoint, binary_form};
 use crate::jacobian::finite::reductions::{REDUCTION_LIMIT, primes_from};
 use crate::jacobian::nagell_lutz::abscissa_bound;
+use crate::runtime::{Error, Stop};
 use crate::runtime::{Result, Step, refuse, watch};
 use rug::Integer;
 
@@ -22,7 +25,7 @@ const DEPENDENT_ATTEMPTS: u64 = 4;
 pub struct Proof {
     pub plan: Plan,
     pub values: LocalValues,
-    known: KnownZeros,
+    pub known: KnownZeros,
     /// One on the terms of u, if a quotient of genus 1 has rank 0.
     pub bound: Option<Integer>,
     pub loci: Vec<Locus>,
@@ -34,9 +37,8 @@ fn digits_for(bits: f64, p: u64) -> i64 {
 }
 
 impl Proof {
-    pub fn new(problem: &Problem) -> Result<Self> {
-        let plan = Plan::new(problem)?;
-        let values = LocalValues::new(&plan, problem.effort)?;
+    pub fn new(plan: Plan, problem: &Problem) -> Result<Self> {
+        let values = LocalValues::new(&plan, problem)?;
         let finite = plan.quotients.iter().filter(|quotient| quotient.genus() == 1 && quotient.generators.is_empty());
         let bound = finite.map(|quotient| abscissa_bound(&binary_form(&quotient.charts[0]))).min();
         Ok(Proof { known: KnownZeros::new(&plan, &values)?, plan, values, bound, loci: Vec::new(), sieves: Vec::new() })
@@ -44,7 +46,7 @@ impl Proof {
 
     /// The points found so far, on the user's model and up to the sign of y.
     pub fn points(&self) -> impl Iterator<Item = &RationalPoint> {
-        self.known.0.values().flat_map(|zero| &zero.points)
+        self.known.by_abscissa.values().flat_map(|zero| &zero.points)
     }
 
     /// The locus with the fewest open zeros.
@@ -54,6 +56,12 @@ impl Proof {
 
     pub fn is_complete(&self) -> bool {
         self.best().is_some_and(|locus| locus.open().next().is_none())
+    }
+
+    /// Whether at every prime a known point lies in an open ball with several zeros. No sieve can remove that.
+    pub fn has_multiple_point(&self) -> bool {
+        let is_on_point = |zero: &Zero| zero.count > 1 && self.known.points_of(zero, self.plan.method).next().is_some();
+        self.loci.iter().all(|locus| locus.open().any(is_on_point))
     }
 
     pub fn is_quoted(&self) -> bool {
@@ -104,8 +112,18 @@ impl Proof {
                     return Ok(());
                 }
             }
+            if round == 0
+                && self.has_multiple_point()
+                && self.plan.covers.len() == 1
+                && self.plan.method == Chabauty::Coleman
+            {
+                self.known.annihilator = RationalAnnihilator::new(&self.plan.quotients[0], self.loci[0].p, effort)?;
+                self.judge()?;
+            }
             self.sieve(round)?;
-            if !self.is_complete() && (round % 2 == 1 || round + 1 == rounds) {
+            if round > 0 && self.has_multiple_point() {
+                break;
+            } else if !self.is_complete() && (round % 2 == 1 || round + 1 == rounds) {
                 self.look_closer(bits + FIRST_BITS * f64::from(if round + 1 == rounds { effort } else { 1 + round }))?;
             }
             if self.is_complete() {
@@ -141,5 +159,72 @@ impl Proof {
         let record = sieve(&self.plan, &mut self.loci, &size, self.sieves.len())?;
         self.sieves.push(record);
         Ok(self.judge()?)
+    }
+}
+
+/// The proof of each case, from the first attempt that completes them, or else from the first that ran. A case that a point
+/// contradicts is left out.
+pub fn prove(problem: &Problem) -> Result<Vec<Proof>> {
+    let mut first = None;
+    for attempt in 0.. {
+        let run = |plan| Proof::new(plan, problem).and_then(|mut proof| proof.run(problem.effort).map(|()| proof));
+        let outcome = Plan::cases(problem, attempt).and_then(|cases| {
+            let mut proofs = Vec::from_iter(cases.into_iter().map(run));
+            if proofs.iter().any(Result::is_ok) {
+                proofs.retain(|proof| !matches!(proof, Err(Error::Invalid(_))));
+            }
+            proofs.into_iter().collect::<Result<Vec<_>>>()
+        });
+        let may_improve = match &outcome {
+            Ok(proofs) if proofs.is_empty() => break,
+            Ok(proofs) if proofs.iter().all(Proof::is_complete) => return outcome,
+            Ok(proofs) => proofs.iter().any(Proof::has_multiple_point),
+            Err(Error::Unsupported(_)) => true,
+            Err(Error::Limit(_)) if attempt > 0 => false,
+            Err(_) => return outcome,
+        };
+        if first.as_ref().is_none_or(|first: &Result<_>| first.is_err() && outcome.is_ok()) {
+            first = Some(outcome);
+        }
+        if !may_improve {
+            break;
+        }
+    }
+    first.unwrap_or_else(|| Err(Stop::fault("no plan was made").into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::curve::Equation;
+    use crate::fields::Number;
+    use crate::jacobian::model::OtherModel;
+
+    #[test]
+    fn on_a_bielliptic_curve_an_endomorphism_gives_the_points_that_the_quotients_give() {
+        for f in [[1, 0, 1, 0, 0, 0, 1], [-1, 0, 19, 0, -3, 0, 1]] {
+            let equation = Equation::new(&f.map(Number::from), &[]).unwrap().into();
+            let (generators, factors, quotient_ranks) = Default::default();
+            let problem = Problem {
+                equation,
+                generators,
+                rank: Some(2),
+                quotient_ranks,
+                factors,
+                is_integral: false,
+                p: None,
+                search: 100,
+                effort: 6,
+            };
+            let plan =
+                Plan::with_endomorphisms(&problem, OtherModel::small(&problem.equation, None).unwrap(), Vec::new())
+                    .unwrap();
+            let mut new = Proof::new(Plan { found: Vec::new(), ..plan }, &problem).unwrap();
+            new.run(6).unwrap();
+            let abscissas = |proof: &Proof| {
+                std::collections::BTreeSet::from_iter(proof.points().map(|point| point.abscissa.clone()))
+            };
+            assert!(new.is_complete() && abscissas(&new) == abscissas(&prove(&problem).unwrap()[0]));
+        }
     }
 }

@@ -3,11 +3,11 @@
 use super::auxiliary::Orders;
 use crate::curve::{Change, Divisor, Equation};
 use crate::fields::Numbers;
-use crate::jacobian::classes::{Abscissa, binary_form};
+
 use crate::jacobian::law::{Class, Combination, Jacobian};
-use crate::jacobian::model::{OtherModel, moving_to_infinity};
-use crate::jacobian::rational::prime_factors;
+
 use crate::jacobian::search;
+use crate::kernel::prime_factors;
 use crate::runtime::{Result, Step};
 use rug::Integer;
 use std::sync::Arc;
@@ -32,29 +32,10 @@ pub struct Group {
     pub effort: u32,
 }
 
-/// A rational Weierstrass point; or else in odd genus any point, as classes there need one at infinity to be unique.
-fn best_at_infinity(equation: &Equation) -> Result<Option<Abscissa>> {
-    let roots = if equation.has_odd_degree() {
-        vec![Abscissa::infinity()]
-    } else {
-        Abscissa::roots_of(&binary_form(equation))?
-    };
-    if roots.is_empty() && equation.genus() % 2 == 1 && Jacobian::of(equation)?.slope().is_none() {
-        return Ok(search::points(equation, search::DEFAULT_HEIGHT)?.into_iter().next().map(|point| point.abscissa));
-    }
-    Ok(roots.into_iter().next())
-}
-
 impl Group {
     pub fn new(user: &Arc<Equation>, effort: u32) -> Result<Self> {
-        let small = OtherModel::small(user, None)?;
-        let point = if user.has_odd_degree() {
-            Some(small.forth.abscissa(&Abscissa::infinity()))
-        } else {
-            best_at_infinity(small.equation())?
-        };
-        let step = point.map_or_else(Change::identity, |point| moving_to_infinity(small.equation(), &point));
-        let equation = Arc::new(Equation::new(&step.equation(&Numbers, &small.equation().f), &[])?);
+        let model = search::model(user)?;
+        let equation = model.equation().clone();
         let (mut orders, mut torsion_bound) = (Orders::new(&equation, 3)?, Integer::new());
         for index in 0..TORSION_PRIMES {
             if torsion_bound != 1 {
@@ -63,7 +44,7 @@ impl Group {
         }
         Ok(Group {
             user: Jacobian::of(user)?,
-            change: small.change.then(&step),
+            change: model.change,
             law: Jacobian::of(&equation)?,
             large: Orders::new(&equation, FIRST_LARGE_PRIME)?,
             equation,
@@ -83,7 +64,7 @@ impl Group {
     }
 
     pub fn torsion_primes(&self) -> Result<Vec<u64>> {
-        Ok(prime_factors(std::slice::from_ref(&self.torsion_bound), 1 << 24)?
+        Ok(prime_factors(std::slice::from_ref(&self.torsion_bound), &[], self.effort)?
             .iter()
             .map(Integer::to_u64_wrapping)
             .collect())

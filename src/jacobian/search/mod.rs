@@ -3,10 +3,12 @@
 mod pairs;
 mod points;
 
-use super::classes::RationalPoint;
+use super::classes::{Abscissa, RationalPoint, binary_form};
+use super::model::{OtherModel, moving_to_infinity};
 use crate::curve::{Equation, Summand};
 use crate::runtime::limits::MAX_SEARCH;
 use crate::runtime::{Error, Result, refuse};
+use std::sync::Arc;
 
 pub use points::points;
 
@@ -19,16 +21,36 @@ pub struct Found {
     pub pairs: Vec<Summand>,
 }
 
+/// A small model with a rational Weierstrass point at infinity. If there is none, one of odd genus gets any point there, as its
+/// classes need that to be unique.
+pub fn model(equation: &Arc<Equation>) -> Result<OtherModel> {
+    let small = OtherModel::small(equation, None)?;
+    let form = binary_form(small.equation());
+    let mut best = if equation.has_odd_degree() {
+        vec![small.forth.abscissa(&Abscissa::infinity())]
+    } else {
+        Abscissa::roots_of(&form)?
+    };
+    if best.is_empty()
+        && equation.genus() % 2 == 1
+        && RationalPoint::above(small.equation(), &Abscissa::infinity()).is_none()
+    {
+        best.extend(points(small.equation(), DEFAULT_HEIGHT)?.into_iter().map(|point| point.abscissa));
+    }
+    let Some(point) = best.first() else { return Ok(small) };
+    OtherModel::by(&small.change.then(&moving_to_infinity(small.equation(), point)), equation)
+}
+
 pub fn stages(height: i64, effort: u32) -> u32 {
     if height == 0 { 1 } else { 3 + effort / 2 }
 }
 
 /// Each stage takes about 16 times as long as the last. In odd degree there are few denominators, so it goes further.
 pub fn stage(equation: &Equation, height: i64, stage: u32) -> Result<Found> {
-    let growth: i64 = if equation.has_odd_degree() { 8 } else { 4 };
+    let growth: i64 = if equation.has_odd_degree() { 10 } else { 4 };
     let points = points(equation, (height * growth.pow(stage)).min(MAX_SEARCH as i64 * growth.pow(3)))?;
-    // On a cubic a pair is a point, and one that is small only by chance.
-    let size = if height == 0 || equation.f.len() == 4 && stage == 0 { 0.0 } else { 5.0 * 2.5f64.powi(stage as i32) };
+    // On a cubic a pair is a point, and seldom one that the search for points does not reach first.
+    let size = if height == 0 || equation.f.len() == 4 { 0.0 } else { 5.0 * 2.5f64.powi(stage as i32) };
     let mut pairs = pairs::conjugate_pairs(equation, size as i64)?;
     pairs.truncate(CANDIDATES);
     Ok(Found { points, pairs })

@@ -5,5 +5,7 @@ pub mod involution;
 pub mod plan;
 pub mod problem;
 
+pub mod solubility;
+pub mod stationary;
 pub mod values;
 pub mod walk;

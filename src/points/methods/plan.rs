@@ -1,6 +1,6 @@
 //! The choice of method, and all that it needs before a prime is chosen.
 
-use super::generators::{QuotientBasis, bases, require_independent, searched};
+use super::generators::{QuotientBasis, Ranks, bases, searched};
 use super::involution::quotients;
 use super::problem::Problem;
 use crate::algebra::{Field, reversed};
@@ -69,61 +69,94 @@ pub struct Plan {
     /// The u of the points that the search found.
     pub found: Vec<Abscissa>,
     /// All of these maps and curves are good at the primes that do not divide it.
-    bad: Integer,
+    pub bad: Integer,
 }
 
 impl Plan {
-    pub fn new(problem: &Problem) -> Result<Self> {
-        let Problem { equation, rank, is_integral, .. } = problem;
-        let (small, genus) = (OtherModel::small(equation, problem.p)?, equation.genus());
-        let (curve, involutions) = (small.equation().clone(), quotients(small.equation())?);
+    /// The plans of one attempt: one, or two if the rank leaves two cases that must both be proved. The first attempt takes the
+    /// best method. Each later one takes one involution, and no quotient that it can do without. There are none past the last.
+    pub fn cases(problem: &Problem, attempt: usize) -> Result<Vec<Self>> {
+        let small = OtherModel::small(&problem.equation, problem.p)?;
+        let (curve, mut involutions) = (small.equation().clone(), quotients(small.equation())?);
         let given = problem.generators.iter().map(|divisor| small.forth.push(&OddClass::of(divisor)));
         let mut classes = given.collect::<Step<Vec<_>>>()?;
-        require_independent(&curve, &classes)?;
-        if involutions.is_empty() && *rank > genus {
-            refuse!(
-                Unsupported,
-                "the rank {rank} is above the genus {genus}, and the curve has no second involution over Q with two quotients of \
-                 positive genus; no method here applies"
-            );
-        } else if involutions.is_empty() && *rank == genus && !is_integral {
-            return Plan::with_endomorphisms(problem, small, classes);
+        if problem.quotient_ranks != [None; 2] {
+            involutions.truncate(1);
+        }
+        if attempt > involutions.len() {
+            return Ok(Vec::new());
+        } else if involutions.is_empty() {
+            return Ok(vec![Plan::without_involution(problem, small, classes)?]);
         }
         let (points, more) = searched(&curve, problem, 0)?;
         classes.extend(more);
-        let found = points.into_iter().map(|point| point.abscissa).collect();
-        if involutions.is_empty() {
-            let covers = vec![Cover::undoing(&Change::identity(), curve.clone())?];
-            let bases = bases(&curve, &covers, &classes, problem)?;
-            return match *rank < genus {
-                true => Plan::of(Chabauty::Coleman, small, covers, bases, found),
-                false => Plan::for_integral_points(problem, &small, &bases[0].generators, found),
-            };
-        }
+        let found = Vec::from_iter(points.into_iter().map(|point| point.abscissa));
+        let plan =
+            |method, covers: &[Cover; 2], bases| Plan::of(method, small.clone(), covers.to_vec(), bases, found.clone());
         let (mut quadratic, mut shortfalls) = (None, Vec::new());
-        for covers in involutions {
-            let bases = bases(&curve, &covers, &classes, problem)?;
+        for covers in if attempt == 0 { &involutions[..] } else { &involutions[attempt - 1..attempt] } {
+            let (bases, ranks) = bases(covers, &classes, problem)?;
             let [first, second] = [0, 1].map(|i| (bases[i].generators.len(), covers[i].target.genus()));
-            if first.0 < first.1 || second.0 < second.1 {
-                return Plan::of(Chabauty::Coleman, small, covers.into(), bases, found);
+            let is_short = [first, second].map(|(rank, genus)| rank < genus);
+            let alone = match ranks {
+                Ranks::Either => vec![0, 1],
+                Ranks::One(index) => vec![index],
+                Ranks::All => Vec::from_iter(
+                    (0..2).filter(|&i| is_short[i] && attempt > 0).min_by_key(|&i| bases[i].generators.len()),
+                ),
+            };
+            let bases = bases.into_iter().enumerate();
+            if !alone.is_empty() {
+                return bases
+                    .filter(|(i, _)| alone.contains(i))
+                    .map(|basis| plan(Chabauty::Coleman, covers, vec![basis]))
+                    .collect();
+            } else if is_short.contains(&true) {
+                return Ok(vec![plan(Chabauty::Coleman, covers, bases.collect())?]);
             } else if first.0 == first.1 && second.0 == second.1 {
-                quadratic.get_or_insert((covers, bases));
+                quadratic.get_or_insert((covers, bases.collect()));
             }
             shortfalls.push(format!("ranks {} and {} in genus {} and {}", first.0, second.0, first.1, second.1));
         }
         let Some((covers, bases)) = quadratic else {
             refuse!(
                 Unsupported,
-                "the rank {rank} is above the genus {genus}, and no quotient has a rank below its genus: they have {}; \
-                 no method here applies",
+                "the rank is above the genus {}, and no quotient has a rank below its genus: they have {}; no method here applies",
+                curve.genus(),
                 shortfalls.join(", or ")
             );
         };
-        Plan::of(Chabauty::Rational, small, covers.into(), bases, found)
+        Ok(vec![plan(Chabauty::Rational, covers, bases)?])
     }
 
-    /// At rank g, from the user's classes on the small model.
-    pub fn with_endomorphisms(problem: &Problem, small: OtherModel, mut classes: Vec<OddClass>) -> Result<Self> {
+    fn without_involution(problem: &Problem, small: OtherModel, classes: Vec<OddClass>) -> Result<Self> {
+        const LACK: &str = "the curve has no second involution over Q with two quotients of positive genus";
+        let genus = problem.equation.genus();
+        match problem.rank.filter(|_| problem.quotient_ranks == [None; 2]) {
+            None => refuse!(Invalid, "{LACK}; leave out the option quotient-ranks, and set the option rank to R"),
+            Some(rank) if rank > genus => {
+                refuse!(Unsupported, "the rank {rank} is above the genus {genus}, and {LACK}; no method here applies")
+            }
+            Some(rank) if rank < genus => Plan::on_curve(Chabauty::Coleman, problem, small, classes),
+            Some(_) if problem.is_integral => {
+                let Plan { model, quotients, found, .. } = Plan::on_curve(Chabauty::Coleman, problem, small, classes)?;
+                Plan::for_integral_points(problem, &model, &quotients[0].generators, found)
+            }
+            Some(_) => Plan::with_endomorphisms(problem, small, classes),
+        }
+    }
+
+    /// From the user's classes on the small model.
+    fn on_curve(method: Chabauty, problem: &Problem, small: OtherModel, mut classes: Vec<OddClass>) -> Result<Self> {
+        let (points, more) = searched(small.equation(), problem, 0)?;
+        classes.extend(more);
+        let covers = vec![Cover::undoing(&Change::identity(), small.equation().clone())?];
+        let bases = bases(&covers, &classes, problem)?.0.into_iter().enumerate().collect();
+        Plan::of(method, small, covers, bases, points.into_iter().map(|point| point.abscissa).collect())
+    }
+
+    /// At rank g.
+    pub fn with_endomorphisms(problem: &Problem, small: OtherModel, classes: Vec<OddClass>) -> Result<Self> {
         let (curve, genus) = (small.equation().clone(), problem.equation.genus());
         let Endomorphisms { proved, is_complete } = endomorphisms::symmetric(&curve, problem.effort)?;
         if proved.is_empty() {
@@ -139,12 +172,7 @@ impl Plan {
                  positive genus, and {lack}; set the option integral for the integral points"
             );
         }
-        let (points, more) = searched(&curve, problem, 0)?;
-        classes.extend(more);
-        let covers = vec![Cover::undoing(&Change::identity(), curve.clone())?];
-        let (bases, found) =
-            (bases(&curve, &covers, &classes, problem)?, points.into_iter().map(|point| point.abscissa).collect());
-        Ok(Plan { endomorphisms: proved, ..Plan::of(Chabauty::Endomorphisms, small, covers, bases, found)? })
+        Ok(Plan { endomorphisms: proved, ..Plan::on_curve(Chabauty::Endomorphisms, problem, small, classes)? })
     }
 
     /// The model keeps the user's x.
@@ -164,19 +192,28 @@ impl Plan {
             generators.iter().map(|class| model.forth.push(&small.back.push(class)?)).collect::<Step<_>>()?;
         let basis = QuotientBasis { generators, reductions: FiniteJacobians::new(model.equation())? };
         let covers = vec![Cover::undoing(&Change::identity(), model.equation().clone())?];
-        Plan::of(Chabauty::Integral, model, covers, vec![basis], found.iter().map(|x| small.back.abscissa(x)).collect())
+        Plan::of(
+            Chabauty::Integral,
+            model,
+            covers,
+            vec![(0, basis)],
+            found.iter().map(|x| small.back.abscissa(x)).collect(),
+        )
     }
 
     fn of(
         method: Chabauty,
         model: OtherModel,
         covers: Vec<Cover>,
-        bases: Vec<QuotientBasis>,
+        bases: Vec<(usize, QuotientBasis)>,
         found: Vec<Abscissa>,
     ) -> Result<Self> {
         let (mut quotients, mut bad) = (Vec::new(), bad_primes(model.equation())? * 2);
-        for (index, (cover, basis)) in covers.iter().zip(bases).enumerate() {
+        for cover in &covers {
             bad *= bad_primes(&cover.target)? * cover.bad_primes()?;
+        }
+        for (index, basis) in bases {
+            let cover = &covers[index];
             let weight = match method {
                 Chabauty::Coleman => 0,
                 Chabauty::Integral | Chabauty::Endomorphisms => 1,

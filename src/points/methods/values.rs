@@ -4,6 +4,7 @@
 //! component of a regular model, and on each disc of the curve. One point is taken in each part of the walk.
 
 use super::plan::{Chabauty, Plan};
+use super::problem::Problem;
 use super::walk::{PartOfCurve, Walk};
 use crate::algebra::{Field, Poly, Polynomials};
 use crate::curve::{Equation, Piece, Summand};
@@ -15,7 +16,7 @@ use crate::height::neron::symbol::LocalModel;
 use crate::jacobian::classes::{Abscissa, OddClass, binary_form};
 use crate::jacobian::endomorphisms::Sample;
 use crate::jacobian::model::bad_primes;
-use crate::jacobian::rational::prime_factors;
+use crate::kernel::prime_factors;
 use crate::runtime::{Result, Step, Stop, refuse, threads, watch};
 use rug::{Integer, Rational};
 
@@ -36,14 +37,14 @@ pub struct LocalValues {
 }
 
 impl LocalValues {
-    pub fn new(plan: &Plan, effort: u32) -> Result<Self> {
+    pub fn new(plan: &Plan, problem: &Problem) -> Result<Self> {
         let mut values = LocalValues::default();
         if plan.method == Chabauty::Coleman {
             return Ok(values);
         }
         let numbers = plan.quotients.iter().map(|quotient| bad_primes(&quotient.charts[0])).chain([Ok(2.into())]);
         values.fix_origin(plan)?;
-        for q in prime_factors(&numbers.collect::<Result<Vec<_>>>()?, 1 << (16 + effort))? {
+        for q in prime_factors(&numbers.collect::<Result<Vec<_>>>()?, &problem.factors, problem.effort)? {
             let parts = Walk::new(plan.model.equation(), &q).parts(plan.method == Chabauty::Integral, usize::MAX)?;
             let at_origin =
                 values.origin.clone().map(|x| of_endomorphisms(plan, &q, std::iter::once(x.into()))).transpose()?;

@@ -119,13 +119,15 @@ mod tests {
             let problem = Problem {
                 equation,
                 generators: Vec::new(),
-                rank: 0,
+                rank: Some(0),
+                quotient_ranks: [None; 2],
+                factors: Vec::new(),
                 is_integral: false,
                 p: None,
                 search: 10,
                 effort: 1,
             };
-            let mut plan = Plan::new(&problem).unwrap();
+            let mut plan = Plan::cases(&problem, 0).unwrap().swap_remove(0);
             plan.quotients[0].reductions.extend(100).unwrap();
             let lattice = Lattice::new(&plan, 0, ell, &Vec::from_iter(&plan.quotients[0].reductions.list), 1 << 12);
             assert_eq!(lattice.unwrap().torsion, exponent, "{f:?}");

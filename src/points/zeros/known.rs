@@ -2,6 +2,7 @@
 
 use crate::jacobian::classes::{Abscissa, RationalPoint, binary_form};
 use crate::points::methods::plan::{Chabauty, Plan};
+use crate::points::methods::stationary::RationalAnnihilator;
 use crate::points::methods::values::LocalValues;
 use crate::runtime::{Step, Stop};
 use std::collections::BTreeMap;
@@ -16,7 +17,11 @@ pub struct RationalZero {
 }
 
 #[derive(Default)]
-pub struct KnownZeros(pub BTreeMap<Abscissa, RationalZero>);
+pub struct KnownZeros {
+    pub by_abscissa: BTreeMap<Abscissa, RationalZero>,
+    /// It proves that some are multiple.
+    pub annihilator: RationalAnnihilator,
+}
 
 impl KnownZeros {
     /// The branch points of the quotients, and the points of the search.
@@ -34,7 +39,7 @@ impl KnownZeros {
     pub fn test(&mut self, plan: &Plan, values: &LocalValues, u: Abscissa) -> Step<()> {
         let is_on: Vec<bool> =
             plan.quotients.iter().map(|at| RationalPoint::above(&at.charts[0], &u).is_some()).collect();
-        if !is_on.contains(&true) || self.0.contains_key(&u) {
+        if !is_on.contains(&true) || self.by_abscissa.contains_key(&u) {
             return Ok(());
         }
         let is_sought = plan.method != Chabauty::Integral || u.z == 1;
@@ -45,7 +50,7 @@ impl KnownZeros {
         if label.is_none() && !points.is_empty() {
             return Err(Stop::fault("the local heights of a point are not in their sets"));
         }
-        self.0.insert(u, RationalZero { is_on, label, points });
+        self.by_abscissa.insert(u, RationalZero { is_on, label, points });
         Ok(())
     }
 }

@@ -5,6 +5,7 @@ use super::series::{DiscSeries, QuotientAtPrime};
 use super::strassmann::{Isolated, Truncated, isolate, square_root};
 use crate::algebra::{Field, Polynomials, reversed};
 use crate::fields::{Ball, HasPrecision, LocalField, Padic, Qp};
+use crate::jacobian::classes::RationalPoint;
 use crate::jacobian::classes::{Abscissa, binary_form};
 use crate::jacobian::rational::reconstructed;
 use crate::kernel::nearest_to_zero;
@@ -80,6 +81,16 @@ impl Zero {
     }
 }
 
+impl KnownZeros {
+    /// Those that are sought, and lie in a ball as zeros of its function.
+    pub fn points_of(&self, zero: &Zero, method: Chabauty) -> impl Iterator<Item = &RationalPoint> {
+        self.by_abscissa
+            .iter()
+            .filter(move |(u, facts)| zero.is_function_of(method, facts) && zero.holds(u))
+            .flat_map(|(_, facts)| &facts.points)
+    }
+}
+
 pub struct Locus {
     pub p: u64,
     pub digits: i64,
@@ -128,13 +139,13 @@ impl Locus {
     /// Names the zeros that are known. `bound` is one on the terms of u, and [`Locus::recognise`] has run.
     pub fn judge(&mut self, method: Chabauty, known: &KnownZeros, bound: Option<&Integer>) -> Step<()> {
         let mut holds_point = vec![false; self.zeros.len()];
-        for (u, facts) in &known.0 {
+        for (u, facts) in &known.by_abscissa {
             let (is_sought, mut is_placed) = (!facts.points.is_empty(), false);
             for (zero, holds_point) in self.zeros.iter_mut().zip(&mut holds_point) {
                 if zero.is_function_of(method, facts) && zero.holds(u) {
                     is_placed |= matches!(zero.fate, Fate::Open | Fate::Point | Fate::BranchPoint);
                     *holds_point |= is_sought;
-                    if zero.count == 1 {
+                    if zero.count <= known.annihilator.multiplicity(u) {
                         zero.fate = if is_sought { Fate::Point } else { Fate::OtherRational };
                     }
                 }
