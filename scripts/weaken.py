@@ -66,7 +66,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "series_loss, at 2 and ramified": (
         ["the_loss_of_the_recurrence"],
-        [("cohomology/frobenius/windows.rs", "series_loss(", "-W + @")],
+        [("cohomology/frobenius/series.rs", "e * series_loss(", "-W + @")],
     ),
     "Sensitivity": (["the_path_agree"], [("coleman/tiny/series.rs", "size: tiny_tail_bound", "size: W + tiny_tail_bound")]),
     "artanh_tail_bound": (
@@ -110,7 +110,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         CARTIER,
         [
             ("cohomology/frobenius/parameters.rs", "(self.p, self.vanishing)", "@ + W"),
-            ("height/local/by_cartier/mod.rs", "degree, digits, margin)", "degree, digits, (margin - W).max(2 - digits))"),
+            ("height/local/by_cartier/mod.rs", "+ spare, sizes.guard())", "+ spare, (sizes.guard() - W).max(2 - sizes.target))"),
         ],
     ),
     "height_error": (COARSE, [("height/local/input_error.rs", "Ok(least)", "Ok(least + W)")]),
@@ -150,7 +150,7 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "tail_bound": (["expansions"], [("height/expand/mod.rs", "let length = terms", "bound += W; @")]),
     "double_integral_length": (["lambda_is"], [("height/expand/lambda.rs", "(digits + 1)", "(digits + 1 - W)")]),
-    "double_integral_tail": (["the_balls_of"], [("points/zeros/series.rs", "floor_log(p, 2 * n + 1)", "@ + W")]),
+    "double_integral_tail": (["the_balls_of"], [("fields/local/tail.rs", "floor_log(p, 2 * n + 1)", "@ + W")]),
     "the index of a Lattice": (
         ["every_point_is"],
         [("points/sieve/index.rs", "is_bounded_by(index, ", "is_bounded_by((index + W as u32).min(most - torsion - 1), ")],
@@ -159,7 +159,8 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         ["the_bound_on_the_torsion"],
         [("points/sieve/index.rs", ".fold(by_orders, u32::min)", "@.saturating_sub(W as u32)")],
     ),
-    "Walk::at_two": (["the_published_lists"], [("points/methods/values.rs", "v > valuations[i] + 2", "@ - W")]),
+    "pole_orders": (["double_integrals_obey"], [("coleman/iterated/between.rs", "(digits + 3 - 2 * mu)", "(digits + 3 - 2 * mu - W).max(1)")]),
+    "Walk::at_two": (["the_published_lists"], [("points/methods/walk.rs", "v > valuations[i] + 2", "@ - W")]),
     # These two are not counted in digits, so they are divided by 2^W and 256^W.
     "remainder_bound": (SYMBOLS, [("height/neron/search.rs", "+ overlap) * 2", "@ / (1i64 << W)")]),
     "denominator_bound": (

@@ -151,7 +151,7 @@ static GEN native(const char *operation, GEN value) {
         pari_warn(warner, "padicheight: the option native has no bearing on %s, and is not used", operation);
         return value;
     }
-    return with_values(value, " X Y height integrals lambda ", series_of, varhigher("t", 0));
+    return with_values(value, " X Y height integrals lambda iterated ", series_of, varhigher("t", 0));
 }
 
 /* `settings` and `options` each alternate names and values; `inputs` is a vector. */
@@ -238,6 +238,8 @@ ENTRY(integrals, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(integrate, at(p, n), TWO(form, D), GEN p, GEN n, GEN form, GEN D, GEN o)
 ENTRY(psi, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
 ENTRY(eta, at(p, n), ONE(D), GEN p, GEN n, GEN D, GEN o)
+ENTRY(iterated, at(p, n), TWO(P, Q), GEN p, GEN n, GEN P, GEN Q, GEN o)
+ENTRY(endomorphisms, NONE, NONE, GEN o)
 ENTRY(torsion, NONE, NONE, GEN o)
 ENTRY(expand, at(p, n), TWO(D, P), GEN p, GEN n, GEN D, GEN P, GEN o)
 

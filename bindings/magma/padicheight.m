@@ -295,6 +295,16 @@ intrinsic SaturatedGenerators(C::Crv, V::. : Options := []) -> SeqEnum, RngIntEl
     return [Strings() | texts[i] : i in [2 .. #texts by 2]], Integers()!Exact(parts[2])[1], Integers()!Exact(parts[3])[1];
 end intrinsic;
 
+intrinsic SymmetricEndomorphisms(C::Crv : Options := []) -> SeqEnum
+{A basis of the symmetric endomorphisms of the Jacobian over Q, as matrices on the holomorphic forms.}
+    return [Square(entries) : entries in Partition(Exact(Ask("endomorphisms", C, "", [], Options)), Genus(C)^2)];
+end intrinsic;
+
+intrinsic ColemanDoubleIntegrals(C::Crv, P::Pt, Q::Pt, p::RngIntElt : Precision := 20, Options := []) -> Mtrx
+{The double Coleman integrals from P to Q. Entry (i, j) has the j-th form inside.}
+    return Square(numbers) where numbers := AtPrime("iterated", C, p, Precision, [* P, Q *], Options);
+end intrinsic;
+
 intrinsic AllPoints(C::Crv, V::. : Options := []) -> SetIndx, BoolElt, MonStgElt
 {The rational points, or with the option --integral the integral ones; whether they are proved to be all; and the JSON reply. V is the rank of the Jacobian, or generators of finite index.}
     return FindPoints("points", C, "", V, Options);

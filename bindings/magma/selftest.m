@@ -44,6 +44,8 @@ assert ColemanCharacteristicPolynomial(EK, 7) eq Polynomial([49, 14, 1]);
 assert Degree(ColemanBasisIntegrals(EK, [EK![-1, 2], EK![-1, -2]], 7 : Precision := 3)[1]) le 1;
 
 W := HyperellipticCurve(x^6 + x^2 + 1);
+assert #SymmetricEndomorphisms(W) eq 2;
+assert Nrows(ColemanDoubleIntegrals(C, C![1, 6], C![-4, 24], 11 : Precision := 3)) eq 4;
 found, is_complete := AllPoints(W, 2);
 assert is_complete and Set(found) eq Set(Points(W : Bound := 100));
 assert #ChabautyAtPrime(W, 2, 5 : Precision := 5) eq 8;

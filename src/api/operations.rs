@@ -193,6 +193,14 @@ operations! {
         example: "--curve 'x^5 - 23*x^3 + 18*x^2 + 40*x' -p 11 --prec 6 '30/(y*(x - 5))' '(-4, 24) - (-4, -24)'",
         run: toolbox::integrate,
     }
+    fn iterated(from: &str, to: &str) -> Rows<Padic> {
+        summary: "the double Coleman integrals from P to Q: entry (i, j) has x^j dx/2y as its inner form",
+        inputs: "P Q",
+        curves: Local,
+        options: [P, Prec, Holomorphic],
+        example: "--curve 'x^5 - 23*x^3 + 18*x^2 + 40*x' -p 11 --prec 3 '(1, 6)' '(-4, 24)'",
+        run: toolbox::iterated,
+    }
     fn psi(divisor: &Divisor) -> Vec<LocalNumber> {
         summary: "the class Psi(nu_D), in the basis x^i dx/2y",
         inputs: "D",
@@ -215,7 +223,7 @@ operations! {
         summary: "h(D, P(t) - P) and the basis integrals, as power series on the disc of P",
         inputs: "D P",
         curves: Local,
-        options: [P, Prec, Field, Place, Subspace, LogP, Terms, Lambda],
+        options: [P, Prec, Field, Place, Subspace, LogP, Terms, Lambda, Iterated],
         example: "--curve 'x^5 - 23*x^3 + 18*x^2 + 40*x' -p 11 --prec 3 '(-4, 24) - (1, 6)' '(5, 30)'",
         run: toolbox::expand,
     }

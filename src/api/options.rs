@@ -56,9 +56,10 @@ options! {
     At: "at" "Q" "for symbol: the prime",
     Primes: "primes" "A..B" "for sweep: a range of primes, ends included, or a list such as 5,7,13",
     BadPrimes: "bad-primes" "" "for sweep: the primes of bad reduction too",
-    Holomorphic: "holomorphic" "" "for integrals: only the first g forms, which have no pole at infinity",
+    Holomorphic: "holomorphic" "" "for integrals and iterated: only the first g forms, which have no pole at infinity",
     Terms: "terms" "K" "for expand: the number of coefficients (default: enough for the whole disc)",
     Lambda: "lambda" "" "for expand: also the series of the local height of P(t) with itself",
+    Iterated: "iterated" "" "for expand: also the series of the double integrals",
     Rank: "rank" "R" "the rank of the Jacobian, whose generators are then searched for",
     QuotientRanks: "quotient-ranks" "R1,R2" "for points and chabauty: the ranks of the two quotients, with ? for one that is not known",
     Factors: "factors" "Q,..." "for points and chabauty: primes that divide the discriminant",
@@ -324,6 +325,7 @@ impl Options {
             | Named::BadPrimes
             | Named::Holomorphic
             | Named::Lambda
+            | Named::Iterated
             | Named::Vector
             | Named::Integral
             | Named::Coordinates => {}

@@ -3,7 +3,7 @@
 use super::Value;
 use super::answer::NoteKind;
 use super::options::Named;
-use super::proof_details::details;
+use super::proof_details::{coefficients, details};
 use super::request::Request;
 use super::value::polynomial_text;
 use super::value::record;
@@ -13,6 +13,7 @@ use crate::fields::{Ball, GoodFor, InputPrecision, LocalField, Numbers, Qp, refi
 use crate::height::global::require_exact;
 use crate::height::neron::bounds::QUOTED_BOUND;
 use crate::jacobian::classes::Abscissa;
+use crate::jacobian::classes::binary_form;
 use crate::jacobian::law::Jacobian;
 use crate::jacobian::model::{OtherModel, bad_primes};
 use crate::jacobian::mordell_weil::group::Group;
@@ -210,7 +211,10 @@ fn answer(request: &Request, problem: &Problem, proofs: &[Proof], extra: Vec<Vec
     assumptions.extend(probable.map(|q| format!("{q} is prime: it is only a probable prime, by the Baillie-PSW test")));
     request.assume(assumptions.clone(), true);
     let other_case = |proof| ("other_case", Value::record(details(proof)));
-    request.explain(|| Ok(details(&proofs[0]).into_iter().chain(proofs.get(1).map(other_case)).collect()))?;
+    let is_integral = ("is_integral", problem.is_integral.into());
+    request.explain(|| {
+        Ok(details(&proofs[0]).into_iter().chain([is_integral]).chain(proofs.get(1).map(other_case)).collect())
+    })?;
     Ok(PointList {
         points: listed(request, proofs),
         complete: proofs.iter().all(Proof::is_complete),
@@ -239,7 +243,10 @@ pub fn points(request: &Request) -> Result<PointList> {
     let given = given(request)?;
     if let Some(obstruction) = obstruction(&request.curve.0.equation)? {
         let place = if let Obstruction::Prime(q) = obstruction { q.into() } else { Value::Text("real".into()) };
-        request.explain(|| Ok(vec![("method", Value::Text("no local point".into())), ("place", place)]))?;
+        let model = coefficients(&binary_form(request.equation()));
+        request.explain(|| {
+            Ok(vec![("method", Value::Text("no local point".into())), ("place", place), ("model", model)])
+        })?;
         return Ok(PointList { points: Vec::new(), complete: true, extra: Vec::new(), assumptions: Vec::new() });
     }
     let problem = problem(request, given, None)?;

@@ -3,6 +3,7 @@
 use super::Value;
 use crate::curve::Summand;
 use crate::fields::Number;
+use crate::fields::Padic;
 use crate::jacobian::classes::{Cover, OddClass, binary_form};
 use crate::jacobian::endomorphisms::Endomorphism;
 use crate::points::methods::plan::{Chabauty, Quotient};
@@ -84,19 +85,28 @@ fn zero(proof: &Proof, zero: &Zero) -> Value {
         ("values", list(proof.values.of_label(zero.label), |each| value(each))),
         ("coordinates", zero.coordinates.clone().into()),
         ("fate", Value::Text(fate)),
+        ("name", list(zero.name.iter().flat_map(|u| [&u.x, &u.z]), Value::rational)),
     ])
 }
 
 fn locus(proof: &Proof, locus: &Locus) -> Value {
-    let disc = |&residue: &u64| {
+    let ball = |c: &Padic| Value::List(vec![Value::rational(c.lift()), Value::rational(c.precision())]);
+    let function = |(series, tail): &(Vec<Padic>, i64)| {
+        Value::record([("series", list(series, ball)), ("tail_bound", Value::rational(tail))])
+    };
+    let disc = |(&residue, functions): (&u64, &Vec<_>)| {
         let zeros = locus.zeros.iter().filter(|each| each.residue == residue);
         let name = if residue == locus.p { Value::Text("inf".into()) } else { Value::rational(residue) };
-        Value::record([("u", name), ("zeros", list(zeros, |each| zero(proof, each)))])
+        Value::record([
+            ("u", name),
+            ("zeros", list(zeros, |each| zero(proof, each))),
+            ("functions", list(functions, function)),
+        ])
     };
     Value::record([
         ("p", Value::rational(locus.p)),
         ("digits", Value::rational(locus.digits)),
-        ("discs", list(&locus.residues, disc)),
+        ("discs", list(locus.residues.iter().zip(&locus.functions), disc)),
     ])
 }
 
@@ -153,6 +163,7 @@ pub fn details(proof: &Proof) -> Vec<(&'static str, Value)> {
     }
     let forms = &proof.known.annihilator.0;
     details.extend((!forms.is_empty()).then(|| ("annihilator", list(forms, |form| coefficients(form)))));
+    details.push(("covers", list(&plan.covers, |cover| coefficients(&binary_form(&cover.target)))));
     details.extend(proof.bound.as_ref().map(|bound| ("size_bound", Value::rational(bound))));
     details
 }

@@ -10,11 +10,14 @@ use crate::algebra::{Field, reversed};
 use crate::cohomology::basis::cup_matrix;
 use crate::cohomology::matrices;
 use crate::coleman::integrals::meromorphic::integrate as integrate_forms;
+use crate::coleman::iterated::double_integrals;
 use crate::coleman::reciprocity::{self, Task};
 use crate::curve::function::Function;
 use crate::curve::{Change, Divisor};
+use crate::fields::Padic;
 use crate::fields::{Number, Numbers, Place, Presentation};
 use crate::height::expand;
+use crate::height::expand::iterated::double_series;
 use crate::height::expand::lambda::lambda;
 use crate::height::local::canonical;
 use crate::runtime::{Result, refuse};
@@ -105,6 +108,15 @@ pub fn integrate(request: &Request) -> Result<LocalNumber> {
     })
 }
 
+pub fn iterated(request: &Request) -> Result<Rows<Padic>> {
+    let (curve, equation) =
+        (Places::of_rationals(request, request.prime()?, true)?.curves.swap_remove(0), request.equation());
+    let [from, to] = [request.read(request.text(0)?, text::point)?, request.read(request.text(1)?, text::point)?];
+    request.check_prime("a point", from.prime()).and(request.check_prime("a point", to.prime()))?;
+    let count = if request.options.has(Named::Holomorphic) { equation.genus() } else { equation.f.len() - 2 };
+    double_integrals(&curve, [&from, &to], count, request.digits()?).map(Rows)
+}
+
 pub fn own_psi(request: &Request) -> Result<Vec<LocalNumber>> {
     let divisor = request.divisor(0)?;
     at_places!(request, places => places.sum(None, &|curve, digits| canonical::psi(curve, &divisor, digits)))
@@ -163,6 +175,10 @@ record! {
         lambda_log_x as "lambda_log_X": Option<Integer> => optional,
         /// The coefficient of tⁿ in λ_p has at least this valuation, less 2⌊log_p n⌋.
         lambda_tail_bound: Option<Rational> => optional,
+        /// With the option `iterated`: for each outer form and each inner one, the double integral from P to P(t).
+        iterated: Option<Vec<Vec<Vec<LocalNumber>>>> => optional,
+        /// The coefficient of tⁿ in those has at least this valuation, less 2⌊log_p n⌋.
+        iterated_tail_bound: Option<Rational> => optional,
     }
 }
 
@@ -178,6 +194,11 @@ fn expansion<P: Place>(places: &Places<P>) -> Result<Expansion> {
     request.check_prime("the point", point.prime())?;
     let series = expand::expand(curve, &request.divisor(0)?, &point, &choices, terms)?;
     let own = request.options.has(Named::Lambda).then(|| lambda(curve, &point, &choices, terms)).transpose()?;
+    let double = request
+        .options
+        .has(Named::Iterated)
+        .then(|| double_series(curve, &point, choices.digits, terms))
+        .transpose()?;
     let show = |series| places.shown(Presentation::AtThisPlace, &[(&*curve.place, series)]);
     let bound = |bound: i64| Rational::from((bound, curve.place.ramification_index()));
     let logarithms =
@@ -194,6 +215,11 @@ fn expansion<P: Place>(places: &Places<P>) -> Result<Expansion> {
         lambda_log_x: own.as_ref().map(|own| own.log_multiple.into()),
         lambda_tail_bound: own.as_ref().map(|own| bound(own.bound)),
         lambda: own.map(|own| show(own.series)).transpose()?,
+        iterated_tail_bound: double.as_ref().map(|double| bound(double.bound)),
+        iterated: double
+            .map(|double| double.series.into_iter().map(show).collect::<Result<Vec<_>>>())
+            .transpose()?
+            .map(|all| all.chunks(all.len().isqrt()).map(<[_]>::to_vec).collect()),
     })
 }
 

@@ -8,6 +8,7 @@ pub mod covering;
 pub mod hermite;
 pub mod inexact;
 pub mod integrals;
+pub mod iterated;
 pub mod ladder;
 pub mod local_curve;
 pub mod reciprocity;

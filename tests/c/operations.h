@@ -32,6 +32,9 @@ static const struct {
     {"order", ELLIPTIC, 13, {"(0, 0)", NULL}, "2"},
     {"torsion", ELLIPTIC, 13, {NULL, NULL}, "[2]"},
     {"generators", ELLIPTIC, 13, {GENERATOR, NULL}, ", 2, 1000]"},
+    {"endomorphisms", "x^6 + x^2 + 1", 7, {NULL, NULL}, "[[1, 0; 0, 0], [0, 0; 0, 1]]"},
+    /* By the reference in GP. */
+    {"iterated", "2*x^3 - 5*x^2 - 2*x + 9", 5, {"(-1, 2)", "(4, 7)"}, "[3*5^2 + 4*5^3 + 5^4 + O(5^5), 2*5^2 + 5^3 + 3*5^4 + O(5^5); "},
     /* Gordon and Grant's curve has rank 1 and ten points, which Coleman's bound at 7 proves to be all. */
     {"points", GORDON_GRANT, 7, {"(3, 6)", NULL}, "\"(10, -120)\", \"(10, 120)\"], true, [], "},
     {"chabauty", GORDON_GRANT, 7, {"(3, 6)", NULL}, "\"(10, -120)\", \"(10, 120)\"], true, [], "},

@@ -105,6 +105,12 @@ check("an ellinit over a field", hyperellpadiccharpoly(ellinit([1, 3], nfinit('y
   E = ellinit([0, 0, 1, -1, 0]);
   check("a vector", hyperellpadicregulator(E, 17, 5, [P], ["vector", 1]) == ellpadicregulator(E, 17, 8, [P]));
 }
+check("endomorphisms", hyperellendomorphisms([x^5 - x, x^3 + x + 1]) == [[1, 0; 0, 1], [0, 1; 1, 1]]);
+check("no local point", mapget(hyperellallpoints(-x^6 - 1, []), "points") == []);
+{
+  my(T = hyperellpadiciterated(f, 11, 5, [1, 6], [-4, 24]), V = hyperellpadicintegrals(f, 11, 5, D1));
+  check("iterated", T + T~ == V~ * V && T != T~);
+}
 check("a polynomial", hyperellpadiccharpoly(f, 11, ["native", 1]) == hyperellcharpoly(f * Mod(1, 11)));
 {
   my(series = hyperellpadicexpand(f, 11, 5, D1, [5, 30], ["native", 1, "terms", 6]), X = mapget(series, "X"), Y = mapget(series, "Y"));

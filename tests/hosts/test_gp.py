@@ -33,8 +33,9 @@ def test_help(gp_file):
     assert "Coleman-Gross" in gp(gp_file, "?hyperellpadiclocalheight")
 
 
-def test_the_manuals_examples(gp_file):
-    commands, shown = transcript("reference/gp.md", "gp", "? ")
+@pytest.mark.parametrize("page", ["reference/gp.md", "guide/kim.md"])
+def test_the_manuals_examples(gp_file, page):
+    commands, shown = transcript(page, "gp", "? ")
     program = "\n".join(commands).replace("PREFIX/share/padicheight/padicheight.gp", str(gp_file))
     assert run(*GP, stdin=program + "\n", both=True).splitlines() == shown
 

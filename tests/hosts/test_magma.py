@@ -32,6 +32,7 @@ PADIC = {
     "frobenius": (ELLIPTIC, AT_13, [], [3 * 13 + 4 * 13**2 + 2 * 13**4, 0]),
     "subspace": (ELLIPTIC, AT_13, [], [0, 1]),
     "integrals": (ELLIPTIC, AT_13, [CHORD], [0, SLOPE]),
+    "iterated": (f"[{polynomial(9, -2, -5, 2)}, 0]", "-p 5 --prec 3", ["(-1 : 2 : 1)", "(4 : 7 : 1)"], [75, 50]),
     "psi": (ELLIPTIC, AT_13, [CHORD], [13**5 - SLOPE, 0]),
     "integrate": (GENUS_2, AT_11, ["30/(y*(x - 5))", ANTI], [2]),
     "eta": (GENUS_2, AT_11, [ANTI], [Fraction(8, 11) + 75, Fraction(7, 11) + 1]),
@@ -39,6 +40,7 @@ PADIC = {
 }
 EXACT = {
     "symbol": (ELLIPTIC, "--at 3", ["[(-1 : 2 : 1), (-1 : -2 : 1)]", "[(5 : 10 : 1), (5 : -10 : 1)]"], ["-2"]),
+    "endomorphisms": (f"[{polynomial(1, 0, 1, 0, 0, 0, 1)}, 0]", "", [], list("10000001")),
     "order": (ELLIPTIC, "", ["(0 : 0 : 1)"], ["2"]),
     "charpoly": (ELLIPTIC, "-p 13", [], ["1", "4", "13"]),
     "cup": (GENUS_2, "", [], CUP.split()),

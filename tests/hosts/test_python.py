@@ -184,3 +184,10 @@ def test_a_table_yields_a_row_for_a_row(ph, threads):
     endless = ph.table("torsion", iter(lambda: {"curve": "x^3 + 1"}, None), threads=threads)
     assert next(endless)["result"] == [6]
     endless.close()
+
+
+def test_endomorphisms_and_double_integrals(ph):
+    """The values are those of the references in GP."""
+    assert ph.endomorphisms("y^2 + (x^3 + x + 1)*y = x^5 - x") == [[[1, 0], [0, 1]], [[0, 1], [1, 1]]]
+    assert ph.iterated("2*x^3 - 5*x^2 - 2*x + 9", (-1, 2), (4, 7), p=5, prec=5)[0][1].lift() == 2 * 25 + 125 + 3 * 625
+    assert ph.points("x^6 + x^2 + 1", quotient_ranks=[1, 1], factors=[31])["complete"]

@@ -68,6 +68,8 @@ fn every_reference_case_passes() {
         "clusters",
         "number-fields",
         "mordell-weil",
+        "endomorphisms",
+        "iterated",
     ]
     .into_iter()
     .flat_map(cases)

@@ -32,6 +32,7 @@ fn values_of(option: &str) -> &'static [&'static str] {
         "tangent" => &["x"],
         "method" => &["ladder", "reciprocity", "fastest"],
         "generators" => &["[]"],
+        "quotient-ranks" => &["0,?"],
         "max-memory" => &["500"],
         _ if OPTIONS.iter().any(|known| known.name == option && known.value.is_empty()) => &["true"],
         _ => &["3"],

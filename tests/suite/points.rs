@@ -21,7 +21,9 @@ fn json(line: &str) -> Json {
 
 #[test]
 fn the_published_lists_come_out_and_are_proved_above_genus_1() {
-    for (name, threads) in [("points", "1"), ("points", "3"), ("points-genus-1", "1")] {
+    for (name, threads) in
+        [("points", "1"), ("points", "3"), ("points-genus-1", "1"), ("points-endomorphisms", "2"), ("points-hard", "2")]
+    {
         for (case, words) in cases(name) {
             let outcome = run_words(&[&words[..], &["--json", "--threads", threads].map(String::from)].concat(), b"");
             let answer: Json = serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{outcome:?}"));
@@ -30,7 +32,10 @@ fn the_published_lists_come_out_and_are_proved_above_genus_1() {
             assert!(is_complete || name == "points-genus-1", "{}", case["id"]);
             assert_eq!(is_complete, answer["extra"].as_array().unwrap().is_empty());
             assert_eq!(is_complete, !outcome.err.contains("not proved complete"));
-            assert!(answer["assumptions"][0].as_str().unwrap().contains("has rank"));
+            match answer["assumptions"][0].as_str() {
+                Some(assumption) => assert!(assumption.contains("has rank")),
+                None => assert!(texts(&answer["points"]).is_empty()),
+            }
         }
     }
 }
@@ -44,8 +49,8 @@ struct Published {
 }
 
 /// Gordon and Grant; Flynn, Poonen and Schaefer; Wetherell; Bianchi and Padurariu; Balakrishnan, Besser and Müller;
-/// Gajović and Müller.
-const PUBLISHED: [Published; 6] = [
+/// Gajović and Müller; and X₀⁺(67), by Balakrishnan, Best, Bianchi, Lawrence, Müller, Triantafillou and Vonk.
+const PUBLISHED: [Published; 7] = [
     Published {
         f: &[0, 60, -112, 65, -14, 1],
         points: &[[3, 6, 1], [10, 120, 1], [1, 0, 0], [0, 0, 1], [1, 0, 1], [2, 0, 1], [5, 0, 1], [6, 0, 1]],
@@ -81,6 +86,12 @@ const PUBLISHED: [Published; 6] = [
         points: &[[0, 3, 1], [1, 3, 1], [-1, 1, 1], [-2, 3, 1], [-4, 37, 1]],
         generators: &[0, 2],
         is_integral: true,
+    },
+    Published {
+        f: &[1, -4, 2, -2, 1, 2, 1],
+        points: &[[0, 1, 1], [1, 1, 0], [-1, 3, 1], [1, 1, 1], [-2, 7, 1]],
+        generators: &[0, 1],
+        is_integral: false,
     },
 ];
 
@@ -213,6 +224,28 @@ fn genus_1_and_rank_0_is_proved_even_where_no_reduction_can_tell() {
 }
 
 #[test]
+fn redundant_generators_and_the_ranks_of_quotients_serve_and_a_local_obstruction_needs_nothing() {
+    let count = |line: &str| {
+        Some(json(line)).filter(|answer| answer["complete"] == true).map(|answer| texts(&answer["points"]).len())
+    };
+    assert_eq!(
+        count("points --curve 'x^6 + x^2 + 1' '(0, 1) - (0, -1)' '3*(0, -1) - 3*(0, 1)' '(1/2, 9/8) - (0, 1)'"),
+        Some(8)
+    );
+    assert_eq!(count("points --curve 'x^6 + x^2 + 1' --quotient-ranks 1,1"), Some(8));
+    // Both quotients of X₀(22) are isogenous to X₀(11), and its rational points are its four cusps.
+    let x0_22 = "points --curve 'x^6 - 4*x^4 + 20*x^3 - 40*x^2 + 48*x - 32'";
+    assert_eq!(["0,?", "?,0"].map(|ranks| count(&format!("{x0_22} --quotient-ranks {ranks}"))), [Some(4); 2]);
+    for (curve, place) in [("-x^6 + x - 1", "real"), ("2*(x^3 - x)^2 + 3*x^2 + 3", "2")] {
+        let outcome = run(&format!("points --curve '{curve}' --explain --json"));
+        let is_named = outcome
+            .out
+            .contains(&format!(r#""assumptions":[],"details":{{"method":"no local point","place":"{place}"#));
+        assert!(is_named, "{outcome:?}");
+    }
+}
+
+#[test]
 fn each_refusal_names_what_failed() {
     for (line, words) in [
         ("points --curve 'x^5 + 1'", "rank of the Jacobian is missing"),
@@ -221,12 +254,12 @@ fn each_refusal_names_what_failed() {
         ("points --curve 'x^5 - 2*x^4 + x^3 + 1' --rank 1", "too many classes"),
         ("points --curve 'x^5 - 2*x^4 + x^3 + 1' '(2, 3)'", "too many classes"),
         ("points --curve 'x^5 + 1' --rank 1 --effort 2", "too few independent classes"),
-        ("points --curve 'x^5 + 1' '(0, 1)'", "dependent"),
-        (
-            "points --curve 'x^6 + x^2 + 1' '(0, 1) - (0, -1)' '3*(0, -1) - 3*(0, 1)'",
-            "generator 2 has finite order modulo",
-        ),
-        ("points --curve 'x^6 + x^2 + 1' '(0, 1) - (0, -1)' --rank 0", "1 generators for the rank 0"),
+        ("points --curve 'x^6 + x^2 + 1' '(0, 1) - (0, -1)' --rank 0", "1 independent generators for the rank 0"),
+        ("points --curve 'x^5 - 2*x^4 + x^3 + 1' --rank 2", "proved to have no symmetric endomorphism"),
+        ("points --curve 'x^6 + x^2 + 1'", "--quotient-ranks those of y^2 = "),
+        ("points --curve 'x^5 + 1' --quotient-ranks 0,?", "no second involution"),
+        ("points --curve 'x^6 + x^2 + 1' --rank 2 --factors 37", "does not divide"),
+        ("points --curve 'x^6 + x^2 + 1' --rank 2 --factors 62", "not a prime"),
         ("points --curve 'x^6 - 7*x^4 + 14*x^2 + 1' --rank 4", "no quotient has a rank below"),
         ("points --curve 'x^5 + 1 + O(7^9)' --rank 0", "exact"),
         ("points --curve 'x^5 + 1' --rank 0 --field 'a^2 + 1'", "over Q"),

@@ -159,5 +159,6 @@ function in_ring(ring, value)
     is_a(ring, :AbsPowerSeriesRing) || throw(UnsupportedError("the series need a ring with model=:capped_absolute"))
     series(coefficients) = ring([element(K, c) for c in coefficients], length(coefficients), length(coefficients))
     own = Dict(name => series(value[name]) for name in ("X", "Y", "height", "lambda") if haskey(value, name))
+    haskey(value, "iterated") && (value = merge(value, Dict("iterated" => [map(series, row) for row in value["iterated"]])))
     return merge(value, own, Dict("integrals" => map(series, value["integrals"])))
 end

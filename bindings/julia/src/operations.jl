@@ -168,6 +168,22 @@ function generators(C, divisors=(); options...)
 end
 
 """
+    endomorphisms(C)
+
+A basis of the symmetric endomorphisms of the Jacobian over Q, as matrices on the holomorphic forms.
+"""
+endomorphisms(C; options...) =
+    perform("endomorphisms", C, (); options...)
+
+"""
+    iterated(C, P, Q; p, prec, options...)
+
+The matrix of double Coleman integrals from P to Q. Entry (i, j) has the j-th form inside.
+"""
+iterated(C, P, Q; p, prec, options...) =
+    perform("iterated", C, (P, Q); p=p, prec=prec, options...)
+
+"""
     points(C, divisors; rank, integral, options...)
 
 The rational points, or with `integral=true` the integral ones, and whether the list is proved complete. Give

@@ -91,6 +91,11 @@ end
     @test found["index"] == 2 && found["generators"][1][1] in (-1, 5)
 end
 
+@testset "endomorphisms and double integrals" begin
+    @test PH.endomorphisms("x^6 + x^2 + 1") == [[1 0; 0 0], [0 0; 0 1]]
+    @test lift(PH.iterated("2*x^3 - 5*x^2 - 2*x + 9", (-1, 2), (4, 7); p=5, prec=5)[1, 2]) == 2 * 5^2 + 5^3 + 3 * 5^4
+end
+
 @testset "errors and warnings" begin
     @test_throws PH.ParseError local_height("x^5 +", D1, D2; p=11, prec=5)
     @test_throws PH.ParseError local_height(CURVE, (1.0, 6.0), D2; p=11, prec=5)

@@ -52,6 +52,7 @@ __all__ = [
     "chabauty",
     "charpoly",
     "cup",
+    "endomorphisms",
     "eta",
     "expand",
     "frobenius",
@@ -61,6 +62,7 @@ __all__ = [
     "integrals",
     "integrate",
     "is_ordinary",
+    "iterated",
     "local_height",
     "order",
     "points",
@@ -250,6 +252,16 @@ def torsion(C: Any, **options: Any) -> Any:
 def generators(C: Any, divisors: Iterable[Any] = (), *, rank: int | None = None, **options: Any) -> Any:
     """Independent, saturated generators from the divisors, or from a search if only the rank is given."""
     return _run("generators", C, divisors, rank=rank, coordinates=True, **options)
+
+
+def endomorphisms(C: Any, **options: Any) -> Any:
+    """A basis of the symmetric endomorphisms of the Jacobian over Q, as matrices on the holomorphic forms."""
+    return _run("endomorphisms", C, [], **options)
+
+
+def iterated(C: Any, P: Any, Q: Any, *, p: int, prec: int, **options: Any) -> Any:
+    """The matrix of double Coleman integrals from P to Q. Entry (i, j) has the j-th form inside."""
+    return _run("iterated", C, [P, Q], p=p, prec=prec, **options)
 
 
 def table(

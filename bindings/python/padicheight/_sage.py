@@ -288,4 +288,6 @@ def native(operation: str, value: Any) -> Any:
         return sage.PowerSeriesRing(sage.Sequence(coefficients).universe(), "t")(coefficients, len(coefficients))
 
     own = {name: series(value[name]) for name in ("X", "Y", "height", "lambda") if name in value}
+    if "iterated" in value:
+        own["iterated"] = [[series(each) for each in row] for row in value["iterated"]]
     return {**value, **own, "integrals": [series(each) for each in value["integrals"]]}

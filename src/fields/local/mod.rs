@@ -34,4 +34,4 @@ pub(crate) use place::with_completion;
 pub use place::{Completion, Place, Presentation, ResidueAt};
 pub use qp::{Ball, Qp};
 pub use short::ShortIntegers;
-pub use tail::Tail;
+pub use tail::{Tail, double_integral_tail};

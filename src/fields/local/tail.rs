@@ -45,6 +45,15 @@ impl Tail {
     }
 }
 
+/// A valuation for the terms from the index `first` ≥ 1 on, where term n is pⁿ times a double integral of integral forms.
+///
+/// Each integration divides by a number of at most 2n + 1, so the term has valuation at least n − 2⌊log_p(2n + 1)⌋. That
+/// does not fall from n to n + 2, as 2n + 5 ≤ p(2n + 1).
+pub fn double_integral_tail(p: u64, first: i64) -> i64 {
+    assert!(p > 2 && first >= 1, "the bound needs an odd prime and a tail");
+    (first..first + 2).map(|n| n - 2 * floor_log(p, 2 * n + 1)).min().unwrap_or(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

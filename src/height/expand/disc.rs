@@ -105,3 +105,14 @@ impl<'a, K: LocalField> Disc<'a, K> {
         }
     }
 }
+
+/// The numerator of the user's ω_i in a chart where it is a polynomial.
+pub fn basis_form<K: LocalField>(k: &K, chart: &Change<Element<K>>, i: usize, g: usize) -> Step<Poly<K>> {
+    if i < g {
+        return Ok(chart.holomorphic(k, &k.monomial(i), g));
+    }
+    Ok(k.scaled(
+        &chart.holomorphic(k, &k.monomial(i), i + 1),
+        &k.inverse(&k.power(&chart.bottom[0], &(i + 1 - g).into()))?,
+    ))
+}

@@ -35,7 +35,7 @@ impl<K: LocalField> Digits for Lambda<K> {
 /// A length past which the terms of a double integral of integral forms are O(π^digits) on the disc.
 ///
 /// With m = ⌊n/2⌋ ≥ 1, term n has valuation at least n − 2e·⌊log_p n⌋ ≥ 2·(m − e·⌊log_p 3m⌋).
-fn double_integral_length(k: &impl LocalField, digits: i64) -> usize {
+pub fn double_integral_length(k: &impl LocalField, digits: i64) -> usize {
     2 * Tail::new(k, 1, 3).first_negligible((digits + 1).div_euclid(2)) as usize
 }
 

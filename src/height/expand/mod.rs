@@ -2,6 +2,7 @@
 
 pub mod disc;
 pub mod fraction;
+pub mod iterated;
 pub mod lambda;
 
 use super::Choices;
@@ -13,6 +14,7 @@ use crate::coleman::ladder::workspace::Workspace;
 use crate::curve::{Change, Divisor, Summand};
 use crate::fields::{Completion, Digits, Exported, INFINITE, LocalField, Number, Numbers, Place, Tail, refine};
 use crate::runtime::{Result, Step};
+use disc::basis_form;
 use disc::{Centre, Disc, chart_of};
 use fraction::Fraction;
 use rug::Rational;
@@ -100,17 +102,6 @@ pub fn expand<P: Place>(
             bound,
         })
     })
-}
-
-/// The numerator of the user's ω_i in a chart where it is a polynomial.
-fn basis_form<K: LocalField>(k: &K, chart: &Change<Element<K>>, i: usize, g: usize) -> Step<Poly<K>> {
-    if i < g {
-        return Ok(chart.holomorphic(k, &k.monomial(i), g));
-    }
-    Ok(k.scaled(
-        &chart.holomorphic(k, &k.monomial(i), i + 1),
-        &k.inverse(&k.power(&chart.bottom[0], &(i + 1 - g).into()))?,
-    ))
 }
 
 /// Whether a summand of the user's has a point on the disc. Its part at the chart's infinity is cut off first.

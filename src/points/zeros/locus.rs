@@ -47,6 +47,8 @@ pub struct Zero {
     /// For each quotient, the coordinates of D_P on its generators, up to sign.
     pub coordinates: Vec<Vec<Padic>>,
     pub fate: Fate,
+    /// The u that it is, if it is named.
+    pub name: Option<Abscissa>,
 }
 
 impl Zero {
@@ -97,6 +99,9 @@ pub struct Locus {
     /// The residues of u that have points.
     pub residues: Vec<u64>,
     pub zeros: Vec<Zero>,
+    /// For each residue, the series in t whose common zeros those are, each with a valuation for its tail. In quadratic Chabauty
+    /// the sum of the values away from p is still to be taken off.
+    pub functions: Vec<Vec<(Vec<Padic>, i64)>>,
 }
 
 impl Locus {
@@ -116,15 +121,20 @@ impl Locus {
             .map(|quotient| QuotientAtPrime::new(k, plan, quotient, digits))
             .collect::<Step<Vec<_>>>()?;
         let (residues, sums) = (plan.residues(p), values.sums(k, plan.endomorphisms.len().max(1))?);
-        let zeros = threads::map("discs", residues.len(), |index| {
+        let found = threads::map("discs", residues.len(), |index| {
             let (residue, is_inverted) = (residues[index], residues[index] == p);
             let series = quotients
                 .iter()
                 .map(|quotient| quotient.on_disc(is_inverted, residue % p))
                 .collect::<Step<Vec<_>>>()?;
-            OneDisc { plan, k, residue, series }.zeros(&quotients, &sums)
+            let disc = OneDisc { plan, k, residue, series };
+            let (owners, functions) = disc.functions(&quotients);
+            let exported =
+                Vec::from_iter(functions.iter().map(|each| (k.export_all(&each.coefficients, each.error), each.error)));
+            Step::Ok((disc.zeros(&owners, &functions, &sums)?, exported))
         })?;
-        Ok(Locus { p, digits, residues, zeros: zeros.into_iter().flatten().collect() })
+        let (zeros, functions): (Vec<_>, _) = found.into_iter().unzip();
+        Ok(Locus { p, digits, residues, zeros: zeros.into_iter().flatten().collect(), functions })
     }
 
     pub fn open(&self) -> impl Iterator<Item = &Zero> {
@@ -147,6 +157,7 @@ impl Locus {
                     *holds_point |= is_sought;
                     if zero.count <= known.annihilator.multiplicity(u) {
                         zero.fate = if is_sought { Fate::Point } else { Fate::OtherRational };
+                        zero.name = Some(u.clone());
                     }
                 }
             }
@@ -180,24 +191,17 @@ struct OneDisc<'a> {
 }
 
 impl OneDisc<'_> {
-    fn zeros(&self, quotients: &[QuotientAtPrime], sums: &[Vec<Ball>]) -> Step<Vec<Zero>> {
-        let (k, mut zeros) = (self.k, Vec::new());
+    /// The functions, and the quotient to which each belongs.
+    fn functions(&self, quotients: &[QuotientAtPrime]) -> (Vec<usize>, Vec<Truncated>) {
         if self.plan.method == Chabauty::Coleman {
             let forms = quotients
                 .iter()
                 .enumerate()
                 .flat_map(|(i, quotient)| quotient.annihilator.iter().map(move |form| (i, form)));
-            let (owners, functions): (Vec<_>, _) =
-                forms.map(|(i, form)| (i, self.series[i].coleman_function(form))).unzip();
-            for found in isolate(k, functions)? {
-                zeros.extend(self.zero(&found, owners[found.by], 0)?);
-            }
-            return Ok(zeros);
+            return forms.map(|(i, form)| (i, self.series[i].coleman_function(form))).unzip();
         }
-        let mut totals = vec![
-            Truncated { coefficients: Vec::new(), error: crate::fields::INFINITE };
-            self.plan.endomorphisms.len().max(1)
-        ];
+        let (k, count) = (self.k, self.plan.endomorphisms.len().max(1));
+        let mut totals = vec![Truncated { coefficients: Vec::new(), error: crate::fields::INFINITE }; count];
         for (series, quotient) in self.series.iter().zip(&self.plan.quotients) {
             for (total, part) in totals.iter_mut().zip(series.quadratic_functions()) {
                 total.coefficients =
@@ -205,14 +209,19 @@ impl OneDisc<'_> {
                 total.error = total.error.min(part.error);
             }
         }
+        (vec![0; count], totals)
+    }
+
+    fn zeros(&self, owners: &[usize], functions: &[Truncated], sums: &[Vec<Ball>]) -> Step<Vec<Zero>> {
+        let (k, mut zeros) = (self.k, Vec::new());
         for (label, sums) in sums.iter().enumerate() {
-            let mut functions = totals.clone();
+            let mut functions = functions.to_vec();
             functions
                 .iter_mut()
                 .zip(sums)
                 .for_each(|(function, sum)| function.coefficients[0] = k.sub(&function.coefficients[0], sum));
             for found in isolate(k, functions)? {
-                zeros.extend(self.zero(&found, 0, label)?);
+                zeros.extend(self.zero(&found, owners[found.by], label)?);
             }
         }
         Ok(zeros)
@@ -239,6 +248,15 @@ impl OneDisc<'_> {
             && found.count == 1
             && self.series[quotient].branch_point.as_ref().is_some_and(is_here);
         let (ball, fate) = (k.export(&u, k.digits()), if is_branch_point { Fate::BranchPoint } else { Fate::Open });
-        Ok(Some(Zero { residue: self.residue, ball, count: found.count, quotient, label, coordinates, fate }))
+        Ok(Some(Zero {
+            residue: self.residue,
+            ball,
+            count: found.count,
+            quotient,
+            label,
+            coordinates,
+            fate,
+            name: None,
+        }))
     }
 }

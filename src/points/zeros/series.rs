@@ -7,32 +7,20 @@ use crate::cohomology::basis::rhos;
 use crate::cohomology::frobenius::windows::windows;
 use crate::coleman::LocalCurve;
 use crate::curve::{Piece, Summand};
-use crate::fields::Number;
-use crate::fields::{Ball, Hensel, LocalField, Qp};
+use crate::fields::{Ball, Hensel, LocalField, Number, Qp, double_integral_tail};
 use crate::height::Choices;
 use crate::height::expand::lambda::{lambda_at, lambda_differential};
 use crate::height::global::Summary;
 use crate::height::local::local_heights;
 use crate::height::local::one_ladder::one_ladder;
-use crate::jacobian::classes::Abscissa;
-use crate::jacobian::classes::OddClass;
+use crate::jacobian::classes::{Abscissa, OddClass};
 use crate::jacobian::endomorphisms::{Action, Endomorphism, Sample};
-use crate::kernel::{Matrix, floor_log};
-use crate::points::methods::plan::Plan;
-use crate::points::methods::plan::Quotient;
+use crate::kernel::Matrix;
+use crate::points::methods::plan::{Plan, Quotient};
 use crate::points::methods::values::{first_samples, sum_of_logarithms};
 use crate::runtime::{Step, Stop};
 use rug::{Integer, Rational};
 use std::sync::Arc;
-
-/// A valuation for the terms from the index `first` ≥ 1 on, where term n is pⁿ times a double integral of integral forms.
-///
-/// Each integration divides by a number of at most 2n + 1, so the term has valuation at least n − 2⌊log_p(2n + 1)⌋. That
-/// does not fall from n to n + 2, as 2n + 5 ≤ p(2n + 1).
-fn double_integral_tail(p: u64, first: i64) -> i64 {
-    assert!(p > 2 && first >= 1, "the bound needs an odd prime and a tail");
-    (first..first + 2).map(|n| n - 2 * floor_log(p, 2 * n + 1)).min().unwrap_or(0)
-}
 
 pub struct QuotientAtPrime<'a> {
     k: &'a Qp,

@@ -8,6 +8,7 @@ pub mod field_samples;
 pub mod fields;
 pub mod generate;
 pub mod global;
+mod iterated;
 pub mod local;
 pub mod number_fields;
 pub mod toolbox;
