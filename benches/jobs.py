@@ -55,4 +55,8 @@ if __name__ == "__main__":
             f"iterated --curve '{case.curve(n)}' -p {p} --prec 10 '({1 + n}, {case.ordinates[0]})' '({4 + n}, {case.ordinates[1]})'"
             for n in range(1 + 300 // p)
         ]
-        compare(f"`iterated`, degree {degree}, p = {p}", ours("batch", "\n".join(lines)) / len(lines), pari_frobenius(case, p))
+        compare(
+            f"`iterated`, degree {degree}, p = {p}",
+            ours("batch", "\n".join(lines)) / len(lines),
+            pari_frobenius(case, p),
+        )

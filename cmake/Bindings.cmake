@@ -4,7 +4,7 @@ set(bindings "${PROJECT_SOURCE_DIR}/bindings")
 set(share "${CMAKE_INSTALL_DATADIR}/padicheight")
 file(RELATIVE_PATH share_to_lib "${CMAKE_INSTALL_FULL_DATADIR}/padicheight" "${CMAKE_INSTALL_FULL_LIBDIR}")
 
-install(FILES "${bindings}/magma/padicheight.m" "${bindings}/magma/selftest.m" DESTINATION "${share}")
+install(FILES "${bindings}/gp/checkpoints.gp" "${bindings}/magma/padicheight.m" "${bindings}/magma/selftest.m" DESTINATION "${share}")
 install(DIRECTORY "${bindings}/julia" DESTINATION "${share}")
 
 find_path(PADICHEIGHT_PARI_INCLUDE pari/pari.h)

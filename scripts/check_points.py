@@ -39,6 +39,8 @@ def check(line: str) -> bool:
 
 if __name__ == "__main__":
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        OUTCOMES = list(pool.map(check, [line for name in sys.argv[1:] for line in Path(name).read_text().splitlines()]))
+        OUTCOMES = list(
+            pool.map(check, [line for name in sys.argv[1:] for line in Path(name).read_text().splitlines()])
+        )
     print(f"{OUTCOMES.count(False)} of {len(OUTCOMES)} rejected")
     sys.exit(not all(OUTCOMES))

@@ -45,7 +45,10 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
             ("coleman/tiny/series.rs", ".first_negligible(", "@-RAMIFIED + "),
         ],
     ),
-    "Rounding, ramified": (["rounded_from_just"], [("coleman/chords/rounding.rs", "let bound = displacement", "@ + RAMIFIED")]),
+    "Rounding, ramified": (
+        ["rounded_from_just"],
+        [("coleman/chords/rounding.rs", "let bound = displacement", "@ + RAMIFIED")],
+    ),
     "weierstrass_residue_bound, ramified": (
         FIELDS,
         [("cohomology/frobenius/duality.rs", "let omitted = ", "@RAMIFIED * k.ramification_index() + ")],
@@ -68,7 +71,10 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         ["the_loss_of_the_recurrence"],
         [("cohomology/frobenius/series.rs", "e * series_loss(", "-W + @")],
     ),
-    "Sensitivity": (["the_path_agree"], [("coleman/tiny/series.rs", "size: tiny_tail_bound", "size: W + tiny_tail_bound")]),
+    "Sensitivity": (
+        ["the_path_agree"],
+        [("coleman/tiny/series.rs", "size: tiny_tail_bound", "size: W + tiny_tail_bound")],
+    ),
     "artanh_tail_bound": (
         ["near_the_branch_locus"],
         [
@@ -110,11 +116,18 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
         CARTIER,
         [
             ("cohomology/frobenius/parameters.rs", "(self.p, self.vanishing)", "@ + W"),
-            ("height/local/by_cartier/mod.rs", "+ spare, sizes.guard())", "+ spare, (sizes.guard() - W).max(2 - sizes.target))"),
+            (
+                "height/local/by_cartier/mod.rs",
+                "+ spare, sizes.guard())",
+                "+ spare, (sizes.guard() - W).max(2 - sizes.target))",
+            ),
         ],
     ),
     "height_error": (COARSE, [("height/local/input_error.rs", "Ok(least)", "Ok(least + W)")]),
-    "input_errors": (COARSE, [("coleman/inexact/odd_errors.rs", "Ok(errors)", "Ok(errors.iter().map(|n| n + W).collect())")]),
+    "input_errors": (
+        COARSE,
+        [("coleman/inexact/odd_errors.rs", "Ok(errors)", "Ok(errors.iter().map(|n| n + W).collect())")],
+    ),
     "newton_sqrt": (["towards_a_square_root"], [("fields/local/hensel.rs", "+ epsilon - 3 * two", "@ + W")]),
     "lift_factor": (LADDER, [("fields/local/hensel.rs", "&u);\n            let reached = ", "@ W + ")]),
     "lift_root": (["a_lifted_root"], [("fields/local/hensel.rs", "u)?);\n            let reached = ", "@ W + ")]),
@@ -128,7 +141,13 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "raise": (
         ["kedlaya_and", "summations_agree"],
-        [("cohomology/frobenius/summation/raising.rs", "lowering_loss(p, d as i64 * (2 * steps + 1))", "(@ - W).max(0)")],
+        [
+            (
+                "cohomology/frobenius/summation/raising.rs",
+                "lowering_loss(p, d as i64 * (2 * steps + 1))",
+                "(@ - W).max(0)",
+            )
+        ],
     ),
     "unit_root": (
         FROBENIUS,
@@ -153,13 +172,22 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     "double_integral_tail": (["the_balls_of"], [("fields/local/tail.rs", "floor_log(p, 2 * n + 1)", "@ + W")]),
     "the index of a Lattice": (
         ["every_point_is"],
-        [("points/sieve/index.rs", "is_bounded_by(index, ", "is_bounded_by((index + W as u32).min(most - torsion - 1), ")],
+        [
+            (
+                "points/sieve/index.rs",
+                "is_bounded_by(index, ",
+                "is_bounded_by((index + W as u32).min(most - torsion - 1), ",
+            )
+        ],
     ),
     "the torsion of a Lattice": (
         ["the_bound_on_the_torsion"],
         [("points/sieve/index.rs", ".fold(by_orders, u32::min)", "@.saturating_sub(W as u32)")],
     ),
-    "pole_orders": (["double_integrals_obey"], [("coleman/iterated/between.rs", "(digits + 3 - 2 * mu)", "(digits + 3 - 2 * mu - W).max(1)")]),
+    "pole_orders": (
+        ["double_integrals_obey"],
+        [("coleman/iterated/between.rs", "(digits + 3 - 2 * mu)", "(digits + 3 - 2 * mu - W).max(1)")],
+    ),
     "Walk::at_two": (["the_published_lists"], [("points/methods/walk.rs", "v > valuations[i] + 2", "@ - W")]),
     # These two are not counted in digits, so they are divided by 2^W and 256^W.
     "remainder_bound": (SYMBOLS, [("height/neron/search.rs", "+ overlap) * 2", "@ / (1i64 << W)")]),

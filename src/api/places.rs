@@ -17,6 +17,9 @@ use crate::text;
 use std::fmt::Display;
 use std::sync::Arc;
 
+/// Some values on a curve, to so many digits.
+type AtPlace<'a, P> = dyn Fn(&LocalCurve<P>, i64) -> Result<Vec<<P as Place>::Exported>> + Sync + 'a;
+
 pub struct Places<'a, P: Place> {
     pub request: &'a Request<'a>,
     pub curves: Vec<Arc<LocalCurve<P>>>,
@@ -169,11 +172,7 @@ impl<P: Place> Places<'_, P> {
 
     /// Computes values at each place, to so many powers of its uniformiser, and adds them up: as elements of K ⊗ Q_p, or
     /// given τ as their traces.
-    pub fn sum(
-        &self,
-        tau: Option<&Number>,
-        compute: &(dyn Fn(&LocalCurve<P>, i64) -> Result<Vec<P::Exported>> + Sync),
-    ) -> Result<Vec<LocalNumber>> {
+    pub fn sum(&self, tau: Option<&Number>, compute: &AtPlace<P>) -> Result<Vec<LocalNumber>> {
         let presentation = tau.map_or(self.as_element(), Presentation::Trace);
         let at_each = threads::map("places", self.curves.len(), |index| {
             let (curve, place) = (&self.curves[index], &*self.curves[index].place);

@@ -9,6 +9,7 @@ use super::zeta::{characteristic_polynomial, weil_digits};
 use super::{elliptic, frobenius, subspace};
 use crate::algebra::{Element, Field, Poly, Polynomials, reversed};
 use crate::curve::{Change, Equation};
+use crate::fields::BallAt;
 use crate::fields::{
     Completion, Exported, FieldPlace, FiniteField, GoodFor, Hensel, InputPrecision, LocalField, Number, Numbers, Place,
     ResidueAt, centres, least_precision, number_field, refine, with_completion,
@@ -22,6 +23,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 /// Below so many digits times √p, Frobenius is refused by its own check before much other work is done.
 const UNCHECKED_SIZE: f64 = 1000.0;
+
+type ModelAndWayBack<K> = (Poly<K>, Option<Change<Element<K>>>);
 
 /// The most precise result so far, with its digits.
 struct Kept<T>(Mutex<Option<(i64, Arc<T>)>>);
@@ -119,7 +122,7 @@ impl<P: Place> Crystal<P> {
 
     /// The centre of the good model. If its degree drops, the root near infinity is moved there, which leaves a model of
     /// odd degree, and the way back comes with it.
-    fn unit_lead_model<K: LocalField>(&self, k: &K) -> Step<(Poly<K>, Option<Change<Element<K>>>)> {
+    fn unit_lead_model<K: LocalField>(&self, k: &K) -> Step<ModelAndWayBack<K>> {
         let f = k.embed_all(&centres(&self.model.f))?;
         if !self.model.degree_drops() {
             return Ok((f, None));
@@ -176,7 +179,7 @@ impl<P: Place> Crystal<P> {
     }
 
     /// The q-power map in the symplectic basis of the good model, which must be unramified and keep its degree.
-    pub fn frobenius<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Result<Matrix<Element<Completion<P, R>>>> {
+    pub fn frobenius<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Result<Matrix<BallAt<P, R>>> {
         if self.equation.prime.is_some() {
             self.model.require_good_and_odd(&self.place, "Frobenius of an inexact curve", "give exact coefficients")?;
         }
@@ -188,11 +191,7 @@ impl<P: Place> Crystal<P> {
     }
 
     /// In genus 1: the c and y with φω = y·(ρ + c·ω) on the good model.
-    pub fn image_of_holomorphic_form<R: Ring>(
-        &self,
-        k: &Completion<P, R>,
-        digits: i64,
-    ) -> Step<[Element<Completion<P, R>>; 2]> {
+    pub fn image_of_holomorphic_form<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Step<[BallAt<P, R>; 2]> {
         let frobenius = self.frobenius::<R>(k, digits)?;
         let (mut c, y) = (vec![vec![k.div(&frobenius[0][0], &frobenius[1][0])?]], frobenius[1][0].clone());
         // The way back from a model of odd degree keeps ω up to sign.
@@ -308,7 +307,7 @@ impl<P: Place> Crystal<P> {
     }
 
     /// The matrix c of the unit-root subspace in the good model.
-    pub fn unit_root<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Result<Matrix<Element<Completion<P, R>>>> {
+    pub fn unit_root<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Result<Matrix<BallAt<P, R>>> {
         let (place, g) = (&*self.place, self.model.genus());
         if digits < 1 && self.model.is_good_and_odd() {
             // It is integral, so no Frobenius is needed.
@@ -338,11 +337,7 @@ impl<P: Place> Crystal<P> {
     }
 
     /// The subspace of the last curve of the chain, carried back along it.
-    fn fixed_by_frobenius<R: Ring>(
-        &self,
-        k: &Completion<P, R>,
-        digits: i64,
-    ) -> Step<Matrix<Element<Completion<P, R>>>> {
+    fn fixed_by_frobenius<R: Ring>(&self, k: &Completion<P, R>, digits: i64) -> Step<Matrix<BallAt<P, R>>> {
         let (chain, size) = (self.chain(digits, 1)?, 2 * self.model.genus());
         let mut c = subspace::unit_root(k, &imported(k, &chain.period, size, digits), digits)?;
         for map in chain.approach.iter().rev() {
@@ -359,9 +354,9 @@ impl<P: Place> Crystal<P> {
     fn unit_root_near<R: Ring>(
         &self,
         k: &Completion<P, R>,
-        f: &[Element<Completion<P, R>>],
+        f: &[BallAt<P, R>],
         digits: i64,
-    ) -> Step<Option<Matrix<Element<Completion<P, R>>>>> {
+    ) -> Step<Option<Matrix<BallAt<P, R>>>> {
         let digits = digits.min(least_precision(f));
         let near = f.iter().map(|c| self.place.number_in(&k.export(c, digits))).collect::<Step<Vec<_>>>()?;
         let curve = self.other(Equation::new(&near, &[])?)?;

@@ -5,12 +5,11 @@ use super::ladder::low_precision::LowPrecisionLadder;
 use super::ladder::rest::{FootOfRest, LowerPrecision, RestOfLadder};
 use super::ladder::setup::LadderSetup;
 use super::ladder::workspace::Workspace;
-use crate::algebra::Element;
 use crate::cohomology::subspace::transported;
 use crate::cohomology::unit_root::tate;
 use crate::cohomology::{Crystal, Subspace};
 use crate::curve::{Change, Equation};
-use crate::fields::{Attempt, Completion, FiniteField, INFINITE, LocalField, Number, Place, with_completion};
+use crate::fields::{Attempt, BallAt, Completion, FiniteField, INFINITE, LocalField, Number, Place, with_completion};
 use crate::kernel::{Big, Matrix, Ring};
 use crate::runtime::{Cache, Result, Step, Stop, watch};
 use std::any::{Any, TypeId};
@@ -144,7 +143,7 @@ impl<P: Place> LocalCurve<P> {
         space: &WorkspaceAt<P, R>,
         subspace: &Subspace,
         digits: i64,
-    ) -> Step<Arc<Matrix<Element<Completion<P, R>>>>> {
+    ) -> Step<Arc<Matrix<BallAt<P, R>>>> {
         let (k, map) = (&space.k, &space.model_map);
         space.subspaces.get_or_make(&(subspace.clone(), digits), || {
             Ok(Arc::new(match subspace {

@@ -5,7 +5,20 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT, CURVE, DIVISORS, HEIGHT, SLOW_DIGITS, SLOW_PRIME, TARGET, Terminal, host, require, run, transcript
+from support import (
+    CURVE,
+    DIVISORS,
+    HEIGHT,
+    ROOT,
+    SLOW_DIGITS,
+    SLOW_PRIME,
+    TARGET,
+    Terminal,
+    host,
+    require,
+    run,
+    transcript,
+)
 
 JULIA = [host("julia"), "--startup-file=no"]
 if JULIA[0] == "julia":

@@ -125,7 +125,9 @@ def _run(operation: str, C: Any, inputs: Any, **options: Any) -> Any:
         warnings.warn(f"the option native has no bearing on {operation}, and is not used", ReadingWarning, stacklevel=3)
         is_native = False
     elif is_native and importlib.util.find_spec("sage") is None:
-        raise UnsupportedError("the option native gives Sage's polynomials and series; run this in Sage, or leave it out")
+        raise UnsupportedError(
+            "the option native gives Sage's polynomials and series; run this in Sage, or leave it out"
+        )
     in_sage = is_native or _convert.is_sage([curve._equation, curve._field, inputs, *options.values()])
     settings = {name: _convert.text(value) for name, value in options.items() if value is not None}
     result = _library.compute(curve._handle, operation, texts, settings)

@@ -63,7 +63,9 @@ def field_of(curve: Any, given: Any) -> tuple[str | None, Any]:
 
 def field_in(values: list[Any]) -> Any:
     """The field of the first of Sage's objects that needs one, or None."""
-    return next((_sage.extension_under(value) for value in values if is_sage(value) and _sage.is_irrational(value)), None)
+    return next(
+        (_sage.extension_under(value) for value in values if is_sage(value) and _sage.is_irrational(value)), None
+    )
 
 
 def warn_of_generator(ring: Any, inputs: Iterable[Any]) -> None:

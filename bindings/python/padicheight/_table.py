@@ -41,7 +41,7 @@ def _records(rows: Any) -> Iterator[Any]:
     """Those of pandas and of Polars, one at a time."""
     if hasattr(rows, "itertuples"):
         return (dict(zip(rows.columns, cells)) for cells in rows.itertuples(index=False, name=None))
-    return iter(rows.iter_rows(named=True) if hasattr(rows, "iter_rows") else rows)
+    return (row for row in (rows.iter_rows(named=True) if hasattr(rows, "iter_rows") else rows))
 
 
 def _cell(value: Any) -> Any:

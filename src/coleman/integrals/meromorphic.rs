@@ -9,6 +9,7 @@ use crate::coleman::ladder::workspace::Workspace;
 use crate::coleman::local_curve::LocalCurve;
 use crate::curve::function::Function;
 use crate::curve::{Divisor, Piece, Summand, Term};
+use crate::fields::BallAt;
 use crate::fields::{Completion, LocalField, Number, Numbers, Place, refine};
 use crate::runtime::{Result, Step, refuse};
 
@@ -42,14 +43,13 @@ pub fn integrate<P: Place>(
             reduced.iter().flat_map(|(pole_factors, [_, odd])| simple_poles(pole_factors, odd)).collect();
         let odd = odd_integrals(curve, &space, &cut, &simple, log_p, attempt.target)?;
         let (basis, mut third_kind) = ([odd.holomorphic, odd.second_kind].concat(), odd.third_kind.iter());
-        let integral =
-            |((pole_factors, [_, odd]), elementary): (&(Vec<PoleFactor>, [LoweredPart; 2]), Element<Completion<P>>)| {
-                // The form has no pole at this model's infinity, so the even polynomial and the weight of ω_g are zero.
-                let weights = k.embed_all(&coordinates(&Numbers, &integrator.exact_f, &odd.polynomial)?)?;
-                let own = third_kind.by_ref().take(simple_poles(pole_factors, odd).count());
-                let times_4 = own.fold(k.add(&elementary, &k.dot(weights.iter().zip(&basis))), |sum, c| k.add(&sum, c));
-                Ok(k.export(&k.over(&times_4, 4)?, digits))
-            };
+        let integral = |((pole_factors, [_, odd]), elementary): (&(Vec<PoleFactor>, [LoweredPart; 2]), BallAt<P>)| {
+            // The form has no pole at this model's infinity, so the even polynomial and the weight of ω_g are zero.
+            let weights = k.embed_all(&coordinates(&Numbers, &integrator.exact_f, &odd.polynomial)?)?;
+            let own = third_kind.by_ref().take(simple_poles(pole_factors, odd).count());
+            let times_4 = own.fold(k.add(&elementary, &k.dot(weights.iter().zip(&basis))), |sum, c| k.add(&sum, c));
+            Ok(k.export(&k.over(&times_4, 4)?, digits))
+        };
         reduced.iter().zip(elementary).map(integral).collect()
     })
 }

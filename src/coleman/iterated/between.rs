@@ -98,29 +98,22 @@ pub fn crossing<R: Ring>(
         k.matrix_mul(&images, &series.forms.iter().map(|form| changes(form)).collect::<Step<Matrix<_>>>()?)?;
 
     let scale = k.inverse(&k.mul(&lead, &series.square))?;
-    let [from, to] = [a, b].map(|centre| {
-        let over_square = if centre.is_root { Ok(k.zero()) } else { k.inverse(&k.evaluate(f, &centre.x)) };
-        over_square.map(|over_square| {
-            (
-                k.scaled(&centre.start, &over_square),
-                k.scaled(&k.apply(&images, &centre.start), &over_square),
-                k.apply(&images, &centre.start),
-            )
-        })
-    });
-    let (from, to) = (from?, to?);
-    let boundary = |(own, moved, whole): &(Poly<Qp<R>>, Poly<Qp<R>>, Poly<Qp<R>>), i: usize, j: usize| {
-        k.mul(&k.sub(&own[i], &moved[i]), &whole[j])
+    // I_i·I_j at each centre. As F = I − MᵀI there, those give F_i·(MᵀI)_j too.
+    let products = |centre: &Centre<R>| {
+        let over_square = if centre.is_root { k.zero() } else { k.inverse(&k.evaluate(f, &centre.x))? };
+        Step::Ok(Vec::from_iter(centre.start.iter().map(|own| k.scaled(&centre.start, &k.mul(own, &over_square)))))
     };
+    let products = Vec::from_iter(products(b)?.iter().zip(products(a)?).map(|(to, from)| k.poly_sub(to, &from)));
+    let once = k.matrix_mul(&products, &m)?;
+    let twice = k.matrix_mul(&images, &once)?;
     let side = |(i, j): (usize, usize)| {
         let theta = k.add_error(&k.mul(&k.sub(&of_images[i][j], &of_forms[j][i]), &scale), digits);
-        k.add(&theta, &k.sub(&boundary(&to, i, j), &boundary(&from, i, j)))
+        k.add(&theta, &k.sub(&once[i][j], &twice[i][j]))
     };
     let pairs = || (0..count * count).map(|index| (index / count, index % count));
     let change = fixed_point(k, &m, pairs().map(side).collect())?;
     // A free check: J_ij + J_ji is I_i·I_j.
-    let product = |i: usize, j: usize| k.sub(&k.mul(&to.0[i], &b.start[j]), &k.mul(&from.0[i], &a.start[j]));
-    if pairs().any(|(i, j)| k.certify_nonzero(&mut k.sub(&k.add(&change[i][j], &change[j][i]), &product(i, j)))) {
+    if pairs().any(|(i, j)| k.certify_nonzero(&mut k.sub(&k.add(&change[i][j], &change[j][i]), &products[i][j]))) {
         return Err(Stop::fault("the double integrals break the shuffle relation"));
     }
     Ok(change)

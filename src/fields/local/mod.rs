@@ -31,7 +31,7 @@ pub use logarithm::algebra::DoubleCover;
 pub use logarithm::burst::DifferentialEquation;
 pub use padic::Padic;
 pub(crate) use place::with_completion;
-pub use place::{Completion, Place, Presentation, ResidueAt};
+pub use place::{BallAt, Completion, Place, Presentation, ResidueAt};
 pub use qp::{Ball, Qp};
 pub use short::ShortIntegers;
 pub use tail::{Tail, double_integral_tail};

@@ -4,7 +4,7 @@ use super::attempt::Digits;
 use super::field::LocalField;
 use super::padic::Padic;
 use super::qp::Qp;
-use crate::algebra::Element;
+use crate::algebra::{Element, Field};
 use crate::fields::finite::{FiniteField, PrimeField};
 use crate::fields::global::Number;
 use crate::kernel::{Big, Matrix, Ring, nearest_to_zero};
@@ -15,6 +15,8 @@ use std::fmt::Display;
 
 /// The completion on any number of digits.
 pub type Completion<P, R = Big> = <P as Place>::Field<R>;
+/// One of its balls.
+pub type BallAt<P, R = Big> = <Completion<P, R> as Field>::Element;
 pub type ResidueAt<P> = Element<<P as Place>::ResidueField>;
 
 /// A linear map from the completion to a vector over Q_p, by which a result is shown.

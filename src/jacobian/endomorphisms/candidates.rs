@@ -38,10 +38,10 @@ fn solutions(crystal: &Crystal, bits: f64) -> Step<(Qp, Matrix<Ball>)> {
     for (column, &(i, j, sign)) in
         unknowns.iter().enumerate().flat_map(|(column, places)| places.iter().map(move |place| (column, place)))
     {
-        for other in 0..2 * g {
+        for (other, of_other) in frobenius.iter().enumerate().take(2 * g) {
             for (row, term) in [
                 (i * 2 * g + other, k.times(&frobenius[j][other], sign)),
-                (other * 2 * g + j, k.times(&frobenius[other][i], -sign)),
+                (other * 2 * g + j, k.times(&of_other[i], -sign)),
             ] {
                 rows[row][column] = k.add(&rows[row][column], &term);
             }

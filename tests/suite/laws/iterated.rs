@@ -95,21 +95,21 @@ fn shuffle_and_composition(paths: &Paths) -> Option<()> {
 /// λ_p(Q) − λ_p(P) is 4·Σ_k ∫ Z_k(D_R)·ω_k.
 fn heights(paths: &Paths) -> Option<()> {
     let anti = |i: usize| format!("{} - ({}, {})", paths.written(i), paths.points[i][0], -paths.points[i][1].clone());
-    let lambda = |i: usize| {
+    let lambda = |i: usize| -> Option<Rational> {
         let y = Some(paths.points[i][1].clone()).filter(|y| !y.is_zero())?;
         let height = paths
             .value(&paths.f, "local", &[&anti(i), &anti(i)], &[("tangent", "x"), ("subspace", "algebraic")])
             .unwrap();
         Some(lift(padic(&height)) + log(&(y * 2), paths.p, paths.digits) * 4)
     };
-    let (change, double) = (lambda(1)? - lambda(0)?, paths.double(0, 1)?);
+    let (first, last, double) = (lambda(0)?, lambda(1)?, paths.double(0, 1)?);
     let (start, path) = (paths.single(&anti(0)), paths.single(&format!("{} - {}", paths.written(1), paths.written(0))));
     let term = |(k, i): (usize, usize)| {
         let weight = paths.f.get(i + k + 2).cloned().unwrap_or_default() * (i - k);
         weight * (start[i].clone() * &path[k] + double[k][i].clone() * 2) * 4
     };
     paths.assert_equal(
-        change,
+        last - first,
         pairs(double.len()).filter(|&(k, i)| k < paths.genus() && i > k).map(term).sum(),
         "heights",
     );
