@@ -200,7 +200,7 @@ propagate(domains, ~ties, ~work, pending) =
     for(t = 1, #ties[from],
       my(to = ties[from][t][1], seen = vectorsmall(ties[from][t][4]), before = #domains[to]);
       foreach(vecextract(ties[from][t][2], domains[from]), n, seen[n] = 1);
-      domains[to] = vecextract(domains[to], select(n -> n, vecextract(seen, vecextract(ties[from][t][3], domains[to])), 1));
+      domains[to] = vecextract(domains[to], select(n -> n, Vec(vecextract(seen, vecextract(ties[from][t][3], domains[to]))), 1));
       work[1] -= before + #domains[from];
       if(!#domains[to], work[2][to]++; work[2][from]++; return(0));
       if(#domains[to] < before, pending = setunion(pending, [to]))));

@@ -1,7 +1,7 @@
 //! The operation `endomorphisms`.
 
 use super::answer::NoteKind;
-use super::proof_details::{coefficients, endomorphism};
+use super::points::details::{coefficients, endomorphism};
 use super::request::Request;
 use super::value::{Rows, Value};
 use crate::algebra::{LinearAlgebra, Polynomials, transposed};

@@ -12,7 +12,6 @@ pub mod operations;
 mod options;
 mod places;
 mod points;
-mod proof_details;
 mod request;
 mod toolbox;
 mod value;

@@ -202,7 +202,7 @@ mod tests {
 
     #[test]
     fn on_a_bielliptic_curve_an_endomorphism_gives_the_points_that_the_quotients_give() {
-        for f in [[1, 0, 1, 0, 0, 0, 1], [-1, 0, 19, 0, -3, 0, 1]] {
+        for f in [[-1, 0, 1, 0, 1, 0, 3], [1, 0, 1, 0, 0, 0, 1], [-1, 0, 19, 0, -3, 0, 1]] {
             let equation = Equation::new(&f.map(Number::from), &[]).unwrap().into();
             let (generators, factors, quotient_ranks) = Default::default();
             let problem = Problem {
@@ -224,7 +224,10 @@ mod tests {
             let abscissas = |proof: &Proof| {
                 std::collections::BTreeSet::from_iter(proof.points().map(|point| point.abscissa.clone()))
             };
-            assert!(new.is_complete() && abscissas(&new) == abscissas(&prove(&problem).unwrap()[0]));
+            assert!(abscissas(&new) == abscissas(&prove(&problem).unwrap()[0]));
+            // The function is even, so a point that x ↦ −x fixes is a double zero. Only the quotients settle that.
+            let has_fixed_point = f[6] == 1;
+            assert_eq!((new.is_complete(), new.has_multiple_point()), (!has_fixed_point, has_fixed_point));
         }
     }
 }

@@ -18,7 +18,7 @@ fn saturated(curve: &Curve, texts: &[String]) -> (String, u64, Vec<String>) {
 /// Two independent classes on each kind of model: odd degree, and even degree with rational or conjugate points at infinity.
 const MODELS: [(&str, &str, &str); 7] = [
     ("[0, 1, 1, -2, 0]", "(0, 0) - inf", "(1, 0) - inf"),
-    ("x^4 + x^3 - 3*x^2 + x + 1", "(0, 1) - (1 : 1 : 0)", "(1, 1) - (1 : 1 : 0)"),
+    ("x^4 + x^3 - 4*x^2 + 2*x + 1", "(0, 1) - (1 : 1 : 0)", "(1, 1) - (1 : 1 : 0)"),
     ("y^2 + (x^3 + x + 1)*y = x^5 - x", "(0, 0) - (1 : 0 : 0)", "(0, -1) - (1 : 0 : 0)"),
     ("2*x^6 + x^3 - 3*x + 1", "(0, 1) - (1, 1)", "(0, 1) - (1, -1)"),
     ("x^7 - x + 1", "(0, 1) - inf", "(1, 1) - inf"),
@@ -47,13 +47,15 @@ fn the_index_of_a_sublattice_is_its_determinant_with_dependent_classes_beside_it
     for (text, a, b) in MODELS {
         let curve = Curve::parse(text).unwrap();
         let (_, bound, basis) = saturated(&curve, &[a.into(), b.into()]);
-        assert_eq!((bound, basis.len()), (1000, 2), "{text}");
+        // On X₀⁺(67), no reduction tells any class from a double: see the limits in docs/guide/generators.md.
+        let proved = if text == MODELS[2].0 { 2 } else { 1000 };
+        assert_eq!((bound, basis.len()), (proved, 2), "{text}");
         let class = |[m, n]: [i64; 2]| reduced(&curve, &format!("{m}*({}) + {n}*({})", basis[0], basis[1]));
         for (rows, index) in
             [(&[[2, 0], [1, 3]][..], 6), (&[[5, 1], [1, -2]], 11), (&[[4, 2], [0, 0], [6, 0], [2, 2]], 4)]
         {
             let (found, bound, _) = saturated(&curve, &Vec::from_iter(rows.iter().copied().map(class)));
-            assert_eq!((found, bound), (index.to_string(), 1000), "{text}: {rows:?}");
+            assert_eq!((found, bound), (index.to_string(), proved), "{text}: {rows:?}");
         }
     }
 }

@@ -28,7 +28,7 @@ fn a_sheet_as_people_save_it_gives_the_rows_of_a_clean_one() {
     let texts = [
         SHEET.to_owned(),
         format!("\u{feff}{}", SHEET.replace('\n', "\r\n,,\r\n")),
-        format!("sep=;\nCurve;;\n\n{}", with(";")),
+        format!("sep=;\nTwo curves;;\n\n{}", with(";")),
         SHEET.replace("ainvs", " AINVS ").replace('\n', ",,\n"),
         SHEET.replace("\"[", "[").replace("]\"", "]"),
     ];

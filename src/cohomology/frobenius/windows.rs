@@ -79,7 +79,7 @@ mod tests {
     }
 
     #[test]
-    fn the_loss_of_the_recurrence_holds_and_is_attained_at_two_and_in_ramified_fields() {
+    fn the_loss_of_the_recurrence_holds_and_is_sharp_also_at_two_and_in_ramified_fields() {
         for p in [2, 3, 5] {
             let field = Arc::new(number_field("a", &[Number::from(p), 0.into(), 1.into()]).unwrap());
             let (ramified, mut random) = (FieldPlace::all_above(&field, p).unwrap().swap_remove(0), Random::new(p));
@@ -92,10 +92,12 @@ mod tests {
                     &Numbers.scaled(&f, &4.into()),
                 )
             };
-            assert_eq!((0..12).map(|_| least_spare(&p, &curve(0.into()))).min(), Some(0));
+            // At 2 the balls also charge for halving s′, which is one power of 2 more than is lost.
+            let halving = i64::from(p == 2);
+            assert_eq!((0..12).map(|_| least_spare(&p, &curve(0.into()))).min(), Some(halving));
             // A power of p is two digits here.
             let spare = (0..12).map(|_| least_spare(&*ramified, &curve(Number::generator(&field)))).min();
-            assert!(matches!(spare, Some(0 | 1)), "{p}: {spare:?}");
+            assert!(matches!(spare.map(|spare| spare - 2 * halving), Some(0 | 1)), "{p}: {spare:?}");
         }
     }
 }

@@ -73,10 +73,10 @@ impl<K: LocalField> Closure<K> {
     }
 }
 
-type Basis<K> = Vec<(usize, Poly<K>)>;
+type EchelonBasis<K> = Vec<(usize, Poly<K>)>;
 
 /// A basis of the integral vectors in the span of independent rows, and the valuation of the last pivot.
-fn saturated<K: LocalField>(k: &K, rows: Matrix<Element<K>>) -> Step<(Basis<K>, i64)> {
+fn saturated<K: LocalField>(k: &K, rows: Matrix<Element<K>>) -> Step<(EchelonBasis<K>, i64)> {
     let (width, mut form) = (rows[0].len(), Echelon::new(rows));
     form.triangulate(k, width)?;
     let (basis, last_pivot) = form.pivot_rows(k);

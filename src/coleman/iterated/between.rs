@@ -3,7 +3,7 @@
 //! With φ*ω = Mᵀω + dF, the function Θ_ij = J_ij∘φ − (MᵀJM)_ij − F_i·(MᵀI)_j has dΘ_ij = F_j·φ*ω_i − F_i·(Mᵀω)_j. It is nearly a
 //! rational function with a known denominator, so its series at a gives its value at b.
 
-use super::centre::Centre;
+use super::centre::LineCentre;
 use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials, transposed};
 use crate::cohomology::frobenius::windows::windows;
 use crate::cohomology::matrices;
@@ -38,14 +38,14 @@ pub fn crossing<R: Ring>(
     k: &Qp<R>,
     curve: &LocalCurve,
     f: &[Element<Qp<R>>],
-    [a, b]: [&Centre<R>; 2],
+    [a, b]: [&LineCentre<R>; 2],
     digits: i64,
 ) -> Step<Matrix<Element<Qp<R>>>> {
     let (p, g, count, half) = (k.prime() as usize, genus(f), f.len() - 2, usize::from(a.is_root));
     let afford = |length: f64| {
         let (words, count) = (2.0 + k.bits() / 64.0, count as f64);
         watch::afford(
-            "the double integrals",
+            "the matrix of double integrals",
             8.0 * (words + 2.0) * (length * (3.0 * count + 12.0) + count.powi(4)),
             words * words * (length * count * (count + 60.0) + count.powi(6)),
         )
@@ -99,7 +99,7 @@ pub fn crossing<R: Ring>(
 
     let scale = k.inverse(&k.mul(&lead, &series.square))?;
     // I_i·I_j at each centre. As F = I − MᵀI there, those give F_i·(MᵀI)_j too.
-    let products = |centre: &Centre<R>| {
+    let products = |centre: &LineCentre<R>| {
         let over_square = if centre.is_root { k.zero() } else { k.inverse(&k.evaluate(f, &centre.x))? };
         Step::Ok(Vec::from_iter(centre.start.iter().map(|own| k.scaled(&centre.start, &k.mul(own, &over_square)))))
     };

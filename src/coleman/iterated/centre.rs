@@ -18,7 +18,7 @@ pub struct Primitives<R: Ring> {
 }
 
 /// The root of f in the disc, or else an integer.
-pub struct Centre<'a, R: Ring> {
+pub struct LineCentre<'a, R: Ring> {
     k: &'a Qp<R>,
     pub x: Element<Qp<R>>,
     pub is_root: bool,
@@ -39,14 +39,14 @@ pub struct AtCentre<R: Ring> {
     weights: Poly<Qp<R>>,
 }
 
-impl<'a, R: Ring> Centre<'a, R> {
+impl<'a, R: Ring> LineCentre<'a, R> {
     /// Of the disc of an x above which the curve y² = f has a point.
     pub fn new(k: &'a Qp<R>, curve: &LocalCurve, f: &[Element<Qp<R>>], x: &Element<Qp<R>>, digits: i64) -> Step<Self> {
         let (residues, residue, count) = (PrimeField(k.prime()), k.reduce(x)?, f.len() - 2);
         let y = residues.square_root_of(k.reduce(&k.evaluate(f, &k.lift(&residue)))?).ok_or(Stop::TooFewDigits)?;
         if y == 0 {
             let x = k.neg(&k.lift_factor(f, &[residues.neg(&residue), 1])?[0]);
-            return Ok(Centre { k, x, is_root: true, start: vec![k.zero(); count] });
+            return Ok(LineCentre { k, x, is_root: true, start: vec![k.zero(); count] });
         }
         let x = k.lift(&residue);
         let y = k.sharpen_sqrt(f, &[k.neg(&x), k.one()], &[k.add_error(&k.lift(&y), 1)])?.swap_remove(0);
@@ -62,7 +62,7 @@ impl<'a, R: Ring> Centre<'a, R> {
             &Number::default(),
             digits + 2,
         )?;
-        Ok(Centre { k, start: k.scaled(&k.import_all(&twice), &k.over(&y, 2)?), x, is_root: false })
+        Ok(LineCentre { k, start: k.scaled(&k.import_all(&twice), &k.over(&y, 2)?), x, is_root: false })
     }
 
     /// With x = (centre + slope·z)/(1 + tilt·z), and Y = y·(1 + tilt·z)^(g+1).

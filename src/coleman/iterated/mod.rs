@@ -13,7 +13,7 @@ use crate::curve::Summand;
 use crate::fields::{LocalField, Padic, Qp, refine};
 use crate::kernel::{Matrix, Ring, floor_log, with_ring};
 use crate::runtime::{Result, Step};
-use centre::{Centre, Primitives};
+use centre::{LineCentre, Primitives};
 use model::SmoothModel;
 
 fn attempt<R: Ring>(
@@ -28,9 +28,9 @@ fn attempt<R: Ring>(
     let own = own.as_deref().unwrap_or(curve);
     let [first, second] = ends.map(|end| model.point(end));
     let points = [first?, second?];
-    let start = Centre::new(k, own, &model.f, &points[0][0], digits)?;
+    let start = LineCentre::new(k, own, &model.f, &points[0][0], digits)?;
     let is_near = k.reduce(&points[1][0])? == k.reduce(&start.x)?;
-    let other = (!is_near).then(|| Centre::new(k, own, &model.f, &points[1][0], digits)).transpose()?;
+    let other = (!is_near).then(|| LineCentre::new(k, own, &model.f, &points[1][0], digits)).transpose()?;
     let mut values =
         [start.at(&model.f, &points[0], digits)?, other.as_ref().unwrap_or(&start).at(&model.f, &points[1], digits)?];
     if let Some(end) = &other {

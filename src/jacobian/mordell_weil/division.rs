@@ -19,7 +19,7 @@ const MOST_QUOTIENTS: u64 = 1 << 10;
 const DRAWS: u64 = 12;
 
 /// What became of one quotient modulo p.
-enum Lift {
+enum DivisionLift {
     Rational(Class),
     /// It is no rational class of this size with the same degree.
     TooLarge,
@@ -80,7 +80,7 @@ fn recognised(exact: &Jacobian<Numbers>, class: &Class<Integer>, modulus: &Integ
 }
 
 /// The equation ℓ·Q + terms = 0, at one prime.
-struct Division<'a> {
+struct Divider<'a> {
     exact: &'a Jacobian<Numbers>,
     at: &'a Reduced,
     ell: u64,
@@ -89,7 +89,7 @@ struct Division<'a> {
     bits: u64,
 }
 
-impl Division<'_> {
+impl Divider<'_> {
     fn lift_beside(&self, start: &Class<u64>, base: &Class<u64>) -> Step<Option<Class>> {
         let [mut class, mut base] = [start, base].map(|class| class.convert(|&c| Integer::from(c)));
         let (mut k, mut slope) =
@@ -126,17 +126,17 @@ impl Division<'_> {
         Ok(None)
     }
 
-    fn lift(&self, start: &Class<u64>) -> Step<Lift> {
+    fn lift(&self, start: &Class<u64>) -> Step<DivisionLift> {
         let g = self.exact.genus();
         for seed in 0..DRAWS {
             let base = self.at.random_sum(g, &mut Random::new(seed))?;
             match (base.u.len() == g + 1).then(|| self.lift_beside(start, &base)) {
-                Some(Ok(found)) => return Ok(found.map_or(Lift::TooLarge, Lift::Rational)),
+                Some(Ok(found)) => return Ok(found.map_or(DivisionLift::TooLarge, DivisionLift::Rational)),
                 Some(Err(Stop::Refused(error))) => return Err(error.into()),
                 _ => {}
             }
         }
-        Ok(Lift::Failed)
+        Ok(DivisionLift::Failed)
     }
 }
 
@@ -192,9 +192,9 @@ impl Group {
             }
             first = at.law.add(&first, &at.law.multiple(generator, -coordinate / ell)?)?;
         }
-        let division = Division { exact: &self.law, at: &at, ell, terms, bits };
+        let division = Divider { exact: &self.law, at: &at, ell, terms, bits };
         for translate in translates(&group, ell, false) {
-            if let Lift::Rational(quotient) = division.lift(&at.law.add(&first, &at.law.sum(&translate)?)?)? {
+            if let DivisionLift::Rational(quotient) = division.lift(&at.law.add(&first, &at.law.sum(&translate)?)?)? {
                 return Ok(Some(quotient));
             }
         }
@@ -206,7 +206,7 @@ impl Group {
     pub(super) fn of_order(&mut self, ell: u64, most: usize, bits: u64, round: u32) -> Result<(Vec<Class>, bool)> {
         let Some(at) = self.prime_for_division(ell, &[], round)? else { return Ok((Vec::new(), false)) };
         let Some(group) = Sylow::whole(&at, ell, &[])? else { return Ok((Vec::new(), false)) };
-        let division = Division { exact: &self.law, at: &at, ell, terms: &[], bits };
+        let division = Divider { exact: &self.law, at: &at, ell, terms: &[], bits };
         let (mut found, mut residues, mut span) = (Vec::new(), Vec::new(), Sylow::generated(&at, ell, &[])?);
         let mut is_exhaustive = ell.saturating_pow(group.bottoms.len() as u32) <= MOST_QUOTIENTS;
         let singles = group.bottoms.iter().map(|bottom| vec![(bottom.clone(), Integer::from(1))]);
@@ -217,12 +217,12 @@ impl Group {
                 break;
             } else if span.as_ref().map(|span| span.weights(&residue)).transpose()?.flatten().is_none() {
                 match division.lift(&residue)? {
-                    Lift::Rational(class) if at.class(&self.law, &class)?.as_ref() == Some(&residue) => {
+                    DivisionLift::Rational(class) if at.class(&self.law, &class)?.as_ref() == Some(&residue) => {
                         found.push(class);
                         residues.push(residue);
                         span = Sylow::generated(&at, ell, &residues)?;
                     }
-                    Lift::TooLarge => {}
+                    DivisionLift::TooLarge => {}
                     _ => is_exhaustive = false,
                 }
             }

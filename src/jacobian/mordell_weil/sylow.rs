@@ -11,32 +11,32 @@ const MOST_ELEMENTS: f64 = 1e10;
 /// A random class enlarges a proper subgroup at least half of the time.
 const SPARE_DRAWS: u32 = 12;
 
-type Residue = Class<u64>;
+type ReducedClass = Class<u64>;
 
 pub struct Sylow<'a> {
     at: &'a Reduced,
     ell: u64,
     /// Each generator, and the exponent k of its order.
-    pub basis: Vec<(Residue, u32)>,
+    pub basis: Vec<(ReducedClass, u32)>,
     /// Their multiples by ℓ^(k − 1), which are independent.
-    pub bottoms: Vec<Residue>,
+    pub bottoms: Vec<ReducedClass>,
     /// Each combination of the bottoms is a baby step less a giant step. Both come with their weights.
-    baby_steps: HashMap<Residue, Vec<u64>>,
-    giant_steps: Vec<(Residue, Vec<u64>)>,
+    baby_steps: HashMap<ReducedClass, Vec<u64>>,
+    giant_steps: Vec<(ReducedClass, Vec<u64>)>,
 }
 
 /// What is left of a class once the basis has been taken off as far as it goes.
 struct Remainder {
-    class: Residue,
+    class: ReducedClass,
     exponent: u32,
-    bottom: Residue,
+    bottom: ReducedClass,
     /// A generator of smaller order that it can replace, if its bottom is not new.
     replaces: Option<usize>,
 }
 
 impl<'a> Sylow<'a> {
     /// None if it is too large.
-    pub fn generated(at: &'a Reduced, ell: u64, classes: &[Residue]) -> Step<Option<Self>> {
+    pub fn generated(at: &'a Reduced, ell: u64, classes: &[ReducedClass]) -> Step<Option<Self>> {
         let (baby_steps, giant_steps) = (HashMap::new(), Vec::new());
         let mut group = Sylow { at, ell, basis: Vec::new(), bottoms: Vec::new(), baby_steps, giant_steps };
         for class in classes {
@@ -48,7 +48,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// The whole ℓ-part of the group, from some of its elements. None if it is too large, or if points do not generate it.
-    pub fn whole(at: &'a Reduced, ell: u64, classes: &[Residue]) -> Step<Option<Self>> {
+    pub fn whole(at: &'a Reduced, ell: u64, classes: &[ReducedClass]) -> Step<Option<Self>> {
         let (exponent, mut random) = (at.order.clone().remove_factor(&ell.into()).1, Random::new(at.q));
         let Some(mut group) = Self::generated(at, ell, classes)? else { return Ok(None) };
         for _ in 0..2 * exponent + SPARE_DRAWS {
@@ -71,7 +71,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// All Σ w_i·step_i, with each w_i a multiple of its stride that is below its bound.
-    fn steps(&self, sign: i64, ranges: impl Iterator<Item = (u64, u64)>) -> Step<Vec<(Residue, Vec<u64>)>> {
+    fn steps(&self, sign: i64, ranges: impl Iterator<Item = (u64, u64)>) -> Step<Vec<(ReducedClass, Vec<u64>)>> {
         let (law, mut sums) = (&self.at.law, vec![(self.at.law.zero(), vec![0; self.bottoms.len()])]);
         for (i, (stride, bound)) in ranges.enumerate() {
             let step = law.multiple(&self.bottoms[i], sign * stride as i64)?;
@@ -102,7 +102,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// The weights of an element of order ℓ on the bottoms.
-    pub fn weights(&self, bottom: &Residue) -> Step<Option<Vec<u64>>> {
+    pub fn weights(&self, bottom: &ReducedClass) -> Step<Option<Vec<u64>>> {
         for (step, giant) in &self.giant_steps {
             if let Some(baby) = self.baby_steps.get(&self.at.law.add(bottom, step)?) {
                 return Ok(Some(baby.iter().zip(giant).map(|(a, b)| (a + b) % self.ell).collect()));
@@ -112,7 +112,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// Each round matches the bottom of the class by generators of no smaller order, which lowers its own.
-    fn divide(&self, mut class: Residue) -> Step<(Vec<Integer>, Option<Remainder>)> {
+    fn divide(&self, mut class: ReducedClass) -> Step<(Vec<Integer>, Option<Remainder>)> {
         let (law, mut coordinates) = (&self.at.law, vec![Integer::new(); self.basis.len()]);
         while !class.is_zero() {
             let (mut bottom, mut next, mut exponent) = (class.clone(), law.multiple(&class, self.ell)?, 1);
@@ -138,7 +138,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// False if the group grows too large.
-    fn insert(&mut self, mut class: Residue) -> Step<bool> {
+    fn insert(&mut self, mut class: ReducedClass) -> Step<bool> {
         while let Some(rest) = self.divide(class)?.1 {
             class = self.at.law.zero();
             if let Some(index) = rest.replaces {
@@ -156,7 +156,7 @@ impl<'a> Sylow<'a> {
     }
 
     /// The coordinates of one of its elements on the basis.
-    pub fn log(&self, class: &Residue) -> Step<Vec<Integer>> {
+    pub fn log(&self, class: &ReducedClass) -> Step<Vec<Integer>> {
         match self.divide(class.clone())? {
             (coordinates, None) => Ok(coordinates),
             _ => Err(Stop::fault("a class lies outside the group that was proved to hold it")),
@@ -171,7 +171,7 @@ impl Reduced {
     }
 
     /// The multiple of a class by that, which lies in the ℓ-part.
-    pub fn part(&self, class: &Residue, ell: u64) -> Step<Residue> {
+    pub fn part(&self, class: &ReducedClass, ell: u64) -> Step<ReducedClass> {
         self.law.multiple(class, self.cofactor(ell))
     }
 }

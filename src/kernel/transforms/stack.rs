@@ -30,7 +30,7 @@ impl Images {
     }
 }
 
-struct Group {
+struct LaneGroup {
     fourier: Fourier,
     /// The inverse of size·P/q modulo q; and q. Both are 0 in a lane that is not used.
     kernel_scales: Lanes,
@@ -42,7 +42,7 @@ pub struct Stack {
     pub product: Integer,
     /// The P/q.
     pub cofactors: Vec<Integer>,
-    groups: Vec<Group>,
+    groups: Vec<LaneGroup>,
 }
 
 impl Stack {
@@ -64,7 +64,7 @@ impl Stack {
                     Some(LANES * group + lane).filter(|&i| i < primes.len()).map_or(0.0, entry)
                 }))
             };
-            Group {
+            LaneGroup {
                 fourier: Fourier::new(size, group),
                 kernel_scales: lanes(&scale),
                 offsets: lanes(&|i| primes[i] as f64),

@@ -23,7 +23,7 @@ pub struct Lattice {
 }
 
 /// A whole ℓ-part of J(F_q), and the logarithms there of some classes.
-struct Sylow {
+struct SylowImage {
     orders: Vec<u64>,
     logs: Matrix<u64>,
 }
@@ -43,10 +43,10 @@ impl Lattice {
             |group: &Subgroup| floor_log(ell, group.orders.iter().fold(1, |most, &o| most.max(o)) as i64) as u32;
         let torsion = groups.iter().map(|(_, group)| exponent(group)).fold(by_orders, u32::min);
         let most = groups.iter().map(|(_, group)| exponent(group)).fold(torsion + 1, u32::max);
-        let sylows = |classes: &[OddClass], base: Option<&Summand>| -> Vec<Sylow> {
+        let sylows = |classes: &[OddClass], base: Option<&Summand>| -> Vec<SylowImage> {
             let one = |(at, group): &(&FiniteJacobian, Subgroup)| {
                 let log = |class| group.log(&at.part(&image(at, class, base)?, ell));
-                Some(Sylow { orders: group.orders.clone(), logs: classes.iter().map(log).collect::<Option<_>>()? })
+                Some(SylowImage { orders: group.orders.clone(), logs: classes.iter().map(log).collect::<Option<_>>()? })
             };
             groups.iter().filter_map(one).collect()
         };
@@ -83,12 +83,12 @@ impl Lattice {
     ///
     /// If it does not, then ℓ^(k+1)·X = b·G + T for a class X, a torsion class T and a b that ℓ does not divide. So
     /// ℓ^t·b·G is a multiple by ℓ^(t+k+1) in each group. Such a b exists just if an invariant of those conditions is zero.
-    fn is_bounded_by(&self, k: u32, sylows: &[Sylow], chosen: &[usize]) -> bool {
+    fn is_bounded_by(&self, k: u32, sylows: &[SylowImage], chosen: &[usize]) -> bool {
         if sylows.is_empty() {
             return chosen.is_empty();
         }
         let (scale, modulus, mut rows) = (self.ell.pow(self.torsion), self.ell.pow(self.torsion + k + 1), Vec::new());
-        for Sylow { orders, logs } in sylows {
+        for SylowImage { orders, logs } in sylows {
             for (i, &order) in orders.iter().enumerate() {
                 let scale = scale * (modulus / order.min(modulus)) % modulus;
                 rows.push(chosen.iter().map(|&j| logs[j][i] * scale % modulus).collect());

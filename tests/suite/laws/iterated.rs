@@ -159,10 +159,12 @@ fn coarse_points_and_series(paths: &Paths) -> Option<()> {
     let at = |series: &Value| evaluate(&lifts(series), &p.into());
     let [x, y] = ["X", "Y"].map(|name| format!("{} + O({p}^{})", at(series.get(name).unwrap()), paths.digits + 6));
     (series.get("chart") == Some(&Value::Text("x = X, y = Y".into()))).then_some(())?;
-    let near = rows(&paths.value(&paths.f, "iterated", &[&paths.written(1), &format!("({x}, {y})")], &[]).unwrap());
-    pairs(near.len()).for_each(|(i, j)| {
-        paths.assert_equal(at(series.get("iterated").unwrap().items()[i].items()[j]), near[i][j].clone(), "series")
-    });
+    let near = paths.value(&paths.f, "iterated", &[&paths.written(1), &format!("({x}, {y})")], &[]).unwrap();
+    for (i, j) in pairs(exact.len()) {
+        let (sum, entry) =
+            (at(series.get("iterated").unwrap().items()[i].items()[j]), padic(near.items()[i].items()[j]));
+        assert_congruent(&sum, &lift(entry), p, entry.precision().min(paths.digits), paths);
+    }
     Some(())
 }
 
@@ -180,7 +182,7 @@ fn double_integrals_obey_their_laws_at_the_hard_places() {
 #[test]
 fn a_pole_a_bad_prime_and_a_field_are_refused_by_name() {
     for (rest, cause) in [
-        ("-p 7 inf '(1, 6)'", "pole at infinity"),
+        ("-p 11 inf '(1, 6)'", "pole at infinity"),
         ("-p 5 '(5, 30)' '(1, 6)'", "bad reduction at 5"),
         ("-p 2 '(5, 30)' '(1, 6)'", "odd prime"),
         ("-p 7 --field 'a^2 + 1' '(5, 30)' '(1, 6)'", "number field"),

@@ -1,9 +1,10 @@
 //! The operations `points` and `chabauty`.
 
+pub(super) mod details;
+
 use super::Value;
 use super::answer::NoteKind;
 use super::options::Named;
-use super::proof_details::{coefficients, details};
 use super::request::Request;
 use super::value::polynomial_text;
 use super::value::record;
@@ -26,6 +27,7 @@ use crate::points::proof::prove;
 use crate::points::zeros::lift::{PadicPoint, points_above};
 use crate::points::zeros::locus::{Fate, Locus, Zero};
 use crate::runtime::{Result, Step, Stop, refuse};
+use details::{coefficients, details};
 use rug::Rational;
 
 /// The equations of the quotients by the first involution, in the order of the option `quotient-ranks`.

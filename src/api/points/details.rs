@@ -1,6 +1,6 @@
 //! What `--explain` shows of a proof that a list of points is complete.
 
-use super::Value;
+use crate::api::Value;
 use crate::curve::Summand;
 use crate::fields::Number;
 use crate::fields::Padic;
