@@ -10,7 +10,7 @@ import resource
 import shlex
 import subprocess
 
-from measure import ROOT, dense_case, gp, pari, pari_frobenius, row, table
+from measure import COMMAND, dense_case, gp, pari, pari_frobenius, row, table
 
 CURVES = "L = List(); forell(e, 5000, 5060, listput(~L, e));"
 
@@ -20,7 +20,7 @@ def ours(words: str, text: str = "") -> float:
 
     def once() -> float:
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        command = [str(ROOT / "target/release/padicheight"), *shlex.split(words)]
+        command = [COMMAND, *shlex.split(words)]
         subprocess.run(command, input=text, text=True, capture_output=True, check=False)
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
@@ -43,8 +43,8 @@ if __name__ == "__main__":
     table("work", "ours, ms", "PARI, ms", "ratio")
     on_table("regulator -p 101 --prec 5", "ellpadicregulator(E, 101, 5, e[3])", "1")
     on_table("torsion", "elltors(E)", "1")
-    on_table("generators", "ellsaturation(E, e[3], 1000)", "#e[3] == 1")
-    on_table("generators", "ellsaturation(E, e[3], 1000)", "#e[3] == 2")
+    on_table("generators", "ellsaturation(E, e[3], 1000)", "#e[3] == 1 && ellconvertname(e[1])[1] < 5005")
+    on_table("generators", "ellsaturation(E, e[3], 1000)", "#e[3] == 2 && ellconvertname(e[1])[1] < 5030")
     # The rank is too small, so the request ends after its first search.
     SEXTIC = "x^6 + 2*x^5 + 5*x^4 + 2*x^3 - 2*x^2 + 4*x + 1"
     SEARCH = ours(f"generators --curve '{SEXTIC}' --rank 0 --search 30000")
