@@ -274,7 +274,8 @@ end intrinsic;
 
 intrinsic ReducedClass(C::Crv, D::.) -> MonStgElt
 {The class of D in its reduced form, as text that the other intrinsics read.}
-    return Split(Ask("reduce", C, "", [* D *], []), "\n")[1];
+    reply := Ask("reduce", C, "", [* D *], []);
+    return Substring(reply, 1, Position(reply, "\n") - 1);
 end intrinsic;
 
 intrinsic ClassOrder(C::Crv, D::.) -> RngIntElt
@@ -290,9 +291,10 @@ end intrinsic;
 
 intrinsic SaturatedGenerators(C::Crv, V::. : Options := []) -> SeqEnum, RngIntElt, RngIntElt
 {Independent generators as text, the index of V in their span, and the bound below which they are saturated. V is divisors, or the rank.}
-    parts := Split(Ask("generators", C, "", GeneratorList(V), Options), ";");
-    texts := Split(parts[1], "\"");
-    return [Strings() | texts[i] : i in [2 .. #texts by 2]], Integers()!Exact(parts[2])[1], Integers()!Exact(parts[3])[1];
+    reply := Ask("generators", C, "", GeneratorList(V), Options);
+    start := Position(reply, "index");
+    numbers := Exact(Substring(reply, start, #reply - start + 1));
+    return [Strings() | groups[1] : groups in Matches("\"([^\"]*)\"", reply)], Integers()!numbers[1], Integers()!numbers[2];
 end intrinsic;
 
 intrinsic SymmetricEndomorphisms(C::Crv : Options := []) -> SeqEnum

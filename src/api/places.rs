@@ -88,9 +88,14 @@ impl<'a> Places<'a, FieldPlace> {
     }
 }
 
-fn is_split_multiplicative<P: Place>(curve: &LocalCurve<P>) -> bool {
-    let is_split = || curve.field::<Big>(16).and_then(|k| tate::is_split(&k, &k.embed_all(&curve.model.f)?));
-    !curve.model.is_good && matches!(is_split(), Ok(true))
+/// None if the digits do not tell.
+fn is_split_multiplicative<P: Place>(curve: &LocalCurve<P>) -> Option<bool> {
+    let is_split = |digits| curve.field::<Big>(digits).and_then(|k| tate::is_split(&k, &k.embed_all(&curve.model.f)?));
+    if curve.model.is_good {
+        Some(false)
+    } else {
+        [16, 128, 1024, 8192].into_iter().find_map(|digits| is_split(digits).ok())
+    }
 }
 
 impl<P: Place> Places<'_, P> {
@@ -117,11 +122,11 @@ impl<P: Place> Places<'_, P> {
                 || P::IS_RATIONAL
                     && curve.model.genus() == 1
                     && curve.equation.prime.is_none()
-                    && !is_split_multiplicative(curve)
+                    && is_split_multiplicative(curve) == Some(false)
         };
         match self.request.options.subspace {
             SubspaceChoice::Schneider if self.curves.iter().all(is_plain) => choices.subspace = Subspace::UnitRoot,
-            SubspaceChoice::Default if self.curves.iter().any(|curve| is_split_multiplicative(curve)) => {
+            SubspaceChoice::Default if self.curves.iter().any(|curve| is_split_multiplicative(curve) == Some(true)) => {
                 let note = format!(
                     "the reduction at {} is split multiplicative, and this is the height of Mazur and Tate; for Schneider's, \
                      which Sage and PARI print and p-adic BSD wants, set the option subspace to schneider",

@@ -43,8 +43,8 @@ end
     @test PH.lift(PH.regulator(ELLIPTIC, [(9 // 4, -3 // 8)]; p=13, prec=5, field=K)) == mod(2GLOBAL, 13^5)
     order = maximal_order(K)
     place, there = ideal(order, ZZ(13), order(K(polynomial(QQ, [-5, 1])))), PH.integrals(over_q, "(239 + O(13^4), 1)"; p=13, prec=3)
-    @test PH.integrals(E, (i, 1); p=place, prec=3) == PH.integrals(over_q, (i, 1); p=13, place=place, prec=3) != there
-    @test PH.integrals(E, (i, 1); p=place, prec=3) == PH.integrals(over_q, "(-239 + O(13^4), 1)"; p=13, prec=3)
+    @test PH.integrals(E, (i, 1); p=place, prec=3) == PH.integrals(over_q, (i, 1); p=13, place=place, prec=3) == there
+    @test PH.integrals(E, (i, 1); p=place, prec=3) != PH.integrals(over_q, "(-239 + O(13^4), 1)"; p=13, prec=3)
 end
 
 @testset "results in Nemo's rings" begin

@@ -15,7 +15,7 @@ CURVES = {
     "rank 1": ["x^6 + 8*x^5 + 22*x^4 + 22*x^3 + 5*x^2 + 6*x + 1", "--rank", "1"],
     "a multiple zero": ["x^5 - x^4 + 3*x^3 - 3*x^2 + 2*x - 2", "--rank", "1"],
     "two cases": ["2*x^6 - 2*x^4 - 24*x^2 + 17", "--rank", "1"],
-    "bielliptic": ["x^6 - 3*x^4 + 19*x^2 - 1", "--rank", "2"],
+    "bielliptic": ["x^6 + x^2 + 1", "--rank", "2"],
     "integral": ["x^5 - 2*x^4 + x^3 + 1", "--rank", "2", "--integral"],
     "an endomorphism": ["x^6 + 2*x^5 + x^4 - 2*x^3 + 2*x^2 - 4*x + 1", "--rank", "2"],
 }

@@ -132,7 +132,7 @@ def test_a_refusal_is_recognised_in_both_formats(command):
 
 def test_each_request_is_covered_and_the_command_is_fixed():
     requests = set(re.findall(r'(?:Ask|Expansions|AtPrime|FindPoints)\("(\w+)"', SOURCE))
-    assert requests == {*PADIC, *EXACT, "ordinary", "points", "chabauty"}
+    assert requests == {*PADIC, *EXACT, "ordinary", "points", "chabauty", "reduce", "torsion", "generators"}
     assert re.findall(r"(?:Pipe|System|POpen|eval|Split)\b[^,\n]*", SOURCE) == ['Pipe("padicheight batch"']
 
 
@@ -141,5 +141,6 @@ def test_the_replies_on_the_group_have_the_shape_that_the_file_cuts(command):
     assert matches("Exact", ask(command, "order", ELLIPTIC, "", ["(-1 : 2 : 1)"])) == []
     reply = ask(command, "torsion", ELLIPTIC, "--json", [])
     assert matches("Exact", reply[: reply.index("text") + 1]) == [("2", "")] and "note" not in reply
-    texts, index, bound = ask(command, "generators", ELLIPTIC, "", [GENERATOR]).split(";")
-    assert len(texts.split('"')[1::2]) == 1 and matches("Exact", index + bound) == [("2", ""), ("1000", "")]
+    reply = ask(command, "generators", ELLIPTIC, "", [GENERATOR])
+    assert len(re.findall('"([^"]*)"', reply)) == 1
+    assert matches("Exact", reply[reply.index("index") :]) == [("2", ""), ("1000", "")]

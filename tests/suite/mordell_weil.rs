@@ -123,3 +123,16 @@ fn the_vector_does_not_depend_on_the_model_and_a_sweep_skips_no_good_prime() {
         assert_eq!(sweep(model), minimal, "{model}");
     }
 }
+
+/// The first value is PARI's. On y² + xy = x³ + q the reduction is split, and the two subspaces differ by 1/log q times a unit.
+#[test]
+fn a_tate_curve_is_known_as_one_however_deep_its_parameter() {
+    let regulator = run("regulator --curve '[1, 0, 0, -5, 1]' -p 2 --prec 6 '(0, 1)' --subspace schneider");
+    assert_eq!(regulator.out, "2 + 2^2 + 2^3 + 2^4 + O(2^6)");
+    for (p, depth) in [(2, 3), (2, 200), (3, 20), (5, 40), (11, 300)] {
+        let [schneider, unit_root] = ["schneider", "unit-root"].map(|name| {
+            run(&format!("subspace --curve 'y^2 + x*y = x^3 + 7*{p}^{depth}' -p {p} --prec 6 --subspace {name}"))
+        });
+        assert!(schneider.status == 0 && unit_root.status == 0 && schneider.out != unit_root.out, "{p}: {schneider:?}");
+    }
+}

@@ -9,8 +9,8 @@ use crate::runtime::{Step, Stop, refuse, watch};
 use rug::Integer;
 use rug::ops::Pow;
 
-/// c₄, c₆ and 1/j of the Jacobian of y² = f, with the differential dx/2y.
-fn invariants<S: Field>(k: &S, f: &[S::Element]) -> Step<[S::Element; 3]> {
+/// c₄ and c₆ of the Jacobian of y² = f, with the differential dx/2y.
+fn invariants<S: Field>(k: &S, f: &[S::Element]) -> [S::Element; 2] {
     let term = |weight: i64, indices: &[usize]| {
         indices.iter().fold(k.integer(weight), |product, &i| k.mul(&product, &k.coefficient(f, i)))
     };
@@ -20,8 +20,7 @@ fn invariants<S: Field>(k: &S, f: &[S::Element]) -> Step<[S::Element; 3]> {
     let c4 = k.times(&sum(&[(12, &[4, 0]), (-3, &[3, 1]), (1, &[2, 2])]), 16);
     let c6 =
         k.times(&sum(&[(72, &[4, 2, 0]), (9, &[3, 2, 1]), (-27, &[4, 1, 1]), (-27, &[0, 3, 3]), (-2, &[2, 2, 2])]), 32);
-    let inverse_j = inverse_j(k, &c4, &c6)?;
-    Ok([c4, c6, inverse_j])
+    [c4, c6]
 }
 
 fn inverse_j<S: Field>(k: &S, c4: &S::Element, c6: &S::Element) -> Step<S::Element> {
@@ -71,8 +70,8 @@ fn parameter<K: LocalField>(k: &K, wanted: &Element<K>) -> Step<Element<K>> {
 
 /// The 1 × 1 matrix c of the unit-root subspace; or of Schneider's, given log p. The j-invariant must not be integral.
 pub fn subspace<K: LocalField>(k: &K, f: &[Element<K>], log_p: Option<&Element<K>>) -> Step<Element<K>> {
-    let [c4, c6, inverse_j] = invariants(k, f)?;
-    let q = parameter(k, &inverse_j)?;
+    let [c4, c6] = invariants(k, f);
+    let q = parameter(k, &inverse_j(k, &c4, &c6)?)?;
     let [e2, e4, e6] = eisenstein(k, &q)?;
     // dt/t is the square root of this, times dx/2y.
     let scale = k.neg(&k.div(&k.mul(&c6, &e4), &k.mul(&c4, &e6))?);
@@ -90,13 +89,14 @@ pub fn is_split<K: LocalField>(k: &K, f: &[Element<K>]) -> Step<bool> {
     if f.len() > 5 || k.ramification_index() > 1 || residues.size() != *k.residue_characteristic() {
         return Ok(false);
     }
-    let [c4, c6, inverse_j] = match invariants(k, f) {
-        // Then c₄ is so near zero that j is integral.
-        Err(stop) if stop.is_singular() => return Ok(false),
-        invariants => invariants?,
-    };
-    if 3 * k.valuation(&c4)? != 2 * k.least_valuation(&c6) || k.least_valuation(&inverse_j) < 1 {
+    let [c4, c6] = invariants(k, f);
+    let cube = k.power(&c4, &3.into());
+    let (top, bottom) = (k.times(&cube, 1728), k.sub(&cube, &k.mul(&c6, &c6)));
+    // j is top/bottom. Balls that are too coarse to compare the two must ask for digits, and not say no.
+    if k.valuation(&bottom).is_ok_and(|valuation| valuation <= k.least_valuation(&top)) {
         return Ok(false);
+    } else if k.least_valuation(&bottom) <= k.valuation(&top)? {
+        return Err(Stop::TooFewDigits);
     }
     let (valuation, unit) = k.split(&k.neg(&c6))?;
     let is_square = match k.prime() {

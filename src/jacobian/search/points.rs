@@ -31,7 +31,9 @@ impl Modulus {
         let mut is_square = vec![false; m];
         (0..m).for_each(|y| is_square[y * y % m] = true);
         let form = form.iter().map(|c| c.mod_u(m as u32) as usize).collect();
-        let mut modulus = Modulus { m, form, is_square, ratios: Vec::new(), rows: vec![OnceLock::new(); m] };
+        // Cloning an empty cell branches on its unwritten bytes, which valgrind reports.
+        let rows = (0..m).map(|_| OnceLock::new()).collect();
+        let mut modulus = Modulus { m, form, is_square, ratios: Vec::new(), rows };
         modulus.ratios = (0..m).filter(|&x| modulus.passes(x, 1)).collect();
         modulus
     }
