@@ -97,7 +97,7 @@ mod tests {
             assert_eq!((0..12).map(|_| least_spare(&p, &curve(0.into()))).min(), Some(halving));
             // A power of p is two digits here.
             let spare = (0..12).map(|_| least_spare(&*ramified, &curve(Number::generator(&field)))).min();
-            assert!(matches!(spare.map(|spare| spare - 2 * halving), Some(0 | 1)), "{p}: {spare:?}");
+            assert!(matches!(spare, Some(0 | 1)), "{p}: {spare:?}");
         }
     }
 }
