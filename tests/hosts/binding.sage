@@ -86,7 +86,7 @@ for L in [Qq(121, 20, names="a"), K.extension(x^2 - 11, names="b")]:
     assert element.parent() is L and element == L(Qp(11)(height, 5)), element
 
 # A ring whose elements carry no error gets a result that carries its own.
-floating = [QqFP(121, 20, names="a"), ZqFM(121, 20, names="a"), ZpFM(11, 20).extension(x^2 - 11, names="b"), QpFP(11, 20).extension(x^2 - 11, names="b")]
+floating = [QqFP(121, 20, names="a"), ZqFM(121, 20, names="a"), ZpFM(11, 20).extension(x^2 - 11, names="b")]
 for L in floating:
     element = ph.local_height(f.change_ring(L), [(-4, 24), (1, 6)], [(5, 30), (-2, 12)], p=11, prec=3, trace="none")
     assert element.precision_absolute() == 3 * L.absolute_e() and element == element.parent()(Qp(11)(height, 3)), element

@@ -105,10 +105,8 @@ def element(coefficients: list[Any], name: str, ring: Any) -> Any:
         if ring.is_exact() and all(c.parent().is_exact() for c in coefficients):
             return ring(coefficients)
         if not ring.is_exact():
-            field = ring.fraction_field()
-            if not field.is_capped_relative():
-                # Its elements carry no error, and would show digits that are not proved.
-                field = field.change(type="capped-rel")
+            # Other types carry no error, and would show digits that are not proved. Some have no field of fractions.
+            field = (ring if ring.is_capped_relative() else ring.change(type="capped-rel")).fraction_field()
             total = sum(
                 field(sage.QQ(c.lift() if hasattr(c, "add_bigoh") else c)) * field.gen() ** i
                 for i, c in enumerate(coefficients)
