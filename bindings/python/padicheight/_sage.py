@@ -185,7 +185,7 @@ def _number(value: Any, write: Writer) -> str:
 
 def _polynomial(value: Any, write: Writer, name: str | None = None) -> str:
     name, ring = name or value.variable_name(), value.base_ring()
-    if _is_extension(ring) and name == generator_name(ring):
+    if _is_extension(ring) and name in (generator_name(ring), ring.variable_name()):
         name = "x"
     coefficients = value.list() or [value.base_ring().zero()]
     return " + ".join(f"({write(c)})*{name}^{i}" if i else f"({write(c)})" for i, c in enumerate(coefficients))
