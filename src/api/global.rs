@@ -144,8 +144,9 @@ fn global_values(
     require_exact(request.equation(), &Vec::from_iter(divisors))?;
     at_places!(request, places => {
         let choices = global_choices(&places)?;
-        // What is too large is refused before any symbol is computed.
-        places.curves.iter().try_for_each(|curve| choices.prepare(curve, &[], []).map(drop))?;
+        // What is too large is refused before any symbol is computed. A small height may need no Frobenius, and skips that.
+        let is_large = choices.digits > 50 || places.curves[0].prime() > 10_000 || request.equation().genus() > 10;
+        places.curves.iter().filter(|_| is_large).try_for_each(|curve| choices.prepare(curve, &[], []).map(drop))?;
         let pairings = pairings(request, divisors, pairs)?;
         let values = pairings.at(&places.curves, &choices, summary)?;
         request.explain(|| each_term(&places, &choices, &pairings, shape)).map(|()| values)
