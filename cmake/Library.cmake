@@ -20,7 +20,11 @@ execute_process(COMMAND "${PROJECT_SOURCE_DIR}/scripts/target-dir" "${PADICHEIGH
 if(NOT status EQUAL 0)
   message(FATAL_ERROR "padicheight found no folder to build in: set PADICHEIGHT_TARGET_DIR to a path with no space")
 endif()
-set(cargo_output "${target_dir}/release")
+set(PADICHEIGHT_RUST_TARGET "$ENV{CARGO_BUILD_TARGET}" CACHE STRING "Rust's name for the platform, if it is another")
+if(PADICHEIGHT_RUST_TARGET)
+  set(cargo_target --target "${PADICHEIGHT_RUST_TARGET}")
+endif()
+set(cargo_output "${target_dir}/${PADICHEIGHT_RUST_TARGET}/release")
 
 file(STRINGS "${PROJECT_SOURCE_DIR}/build.rs" abi_line REGEX "^const ABI_VERSION")
 string(REGEX REPLACE ".*= ([0-9]+).*" "\\1" abi_version "${abi_line}")
@@ -40,7 +44,7 @@ set(static_library "${PROJECT_BINARY_DIR}/libpadicheight.a")
 set(command "${PROJECT_BINARY_DIR}/padicheight")
 
 add_custom_target(padicheight_cargo ALL
-  COMMAND "${PADICHEIGHT_CARGO}" build --release --locked --target-dir "${target_dir}"
+  COMMAND "${PADICHEIGHT_CARGO}" build --release --locked ${cargo_target} --target-dir "${target_dir}"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${cargo_output}/${PADICHEIGHT_LINK_NAME}" "${shared_library}"
   COMMAND "${CMAKE_COMMAND}" -E create_symlink "${PADICHEIGHT_SONAME}" "${PROJECT_BINARY_DIR}/${PADICHEIGHT_LINK_NAME}"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${cargo_output}/padicheight" "${command}"

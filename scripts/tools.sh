@@ -66,17 +66,24 @@ unpack_old_libunwind() {
         dpkg-deb -x libunwind8*.deb . && cp -P usr/lib/*/libunwind* .)
 }
 
-# from_conda_forge PACKAGE: installs it under the target folder, if micromamba is there, and prints its program.
-from_conda_forge() {
+# conda_folder NAME ARGUMENTS: installs packages under the target folder, if micromamba is there, and prints where.
+conda_folder() {
     local prefix=$CARGO_TARGET_DIR/conda/$1
+    shift
     if [ ! -e "$prefix/installed" ]; then
         [ -z "${PADICHEIGHT_NO_INSTALL:-}" ] && has micromamba || return 1
-        echo "Installing from conda-forge: $1" >&2
+        echo "Installing from conda-forge: $*" >&2
         rm -rf "$prefix"
-        micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "$1" >&2 || return 1
+        micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "$@" >&2 || return 1
         touch "$prefix/installed"
     fi
-    echo "$prefix/bin/$1"
+    echo "$prefix"
+}
+
+# from_conda_forge PACKAGE: prints its program.
+from_conda_forge() {
+    local prefix
+    prefix=$(conda_folder "$1" "$1") && echo "$prefix/bin/$1"
 }
 
 # The tests take a host from PADICHEIGHT_JULIA or PADICHEIGHT_SAGE, and otherwise from the PATH.

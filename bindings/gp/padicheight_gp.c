@@ -293,3 +293,9 @@ GEN ph_gp_init(GEN C) {
     pari_sp top = avma;
     return gerepilecopy(top, run(NULL, C, NONE, NONE, NULL));
 }
+
+/* Whether the running PARI has the series and the threads of the headers. Its objects and globals differ otherwise. */
+int ph_gp_fits(void) {
+    return paricfg_version_code >> PARI_VERSION_SHIFT == PARI_VERSION_CODE >> PARI_VERSION_SHIFT &&
+           !strcmp(paricfg_mt_engine, PARI_MT_ENGINE);
+}

@@ -26,7 +26,8 @@ class BuildWithLibrary(build_py):
         wanted = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
         target = Path(subprocess.check_output([ROOT / "scripts/target-dir", wanted], text=True).rstrip("\n"))
         subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", target], cwd=ROOT, check=True)
-        shutil.copy(target / "release" / LIBRARY, Path(self.build_lib) / "padicheight")
+        built = target / os.environ.get("CARGO_BUILD_TARGET", "") / "release" / LIBRARY
+        shutil.copy(built, Path(self.build_lib) / "padicheight")
 
 
 class PlatformDistribution(Distribution):

@@ -17,5 +17,5 @@ pub use field::{Element, Field, Poly};
 pub use hankel::Hankel;
 pub use matrix::{LinearAlgebra, transposed};
 pub use poly::{Polynomials, reversed};
-pub use quotient::Quotients;
+pub use quotient::{Modulo, Quotients};
 pub use scratch::{Loan, Scratch};

@@ -68,6 +68,16 @@ pub trait Quotients: Field + Sized {
         self.residue_sum(&self.poly_mul(a, &self.derivative(u)), u)
     }
 
+    /// The traces of a, a², …, a^count.
+    fn power_sums(&self, a: &[Self::Element], u: &[Self::Element], count: usize) -> Vec<Self::Element> {
+        let mut multiple = self.derivative(u);
+        let next = |_| {
+            multiple = self.mul_mod(&multiple, a, u);
+            self.residue_sum(&multiple, u)
+        };
+        (0..count).map(next).collect()
+    }
+
     /// The monic polynomial whose n roots have the power sums s_1, …, s_n, by Newton's identities.
     fn with_power_sums(&self, sums: &[Self::Element]) -> Step<Vec<Self::Element>> {
         let mut top_down = vec![self.one()];
@@ -80,6 +90,44 @@ pub trait Quotients: Field + Sized {
 }
 
 impl<S: Field> Quotients for S {}
+
+/// That algebra as a ring of coefficients. A divisor of zero has no inverse.
+pub struct Modulo<'a, S: Field> {
+    pub k: &'a S,
+    pub u: &'a [S::Element],
+}
+
+impl<S: Field> Field for Modulo<'_, S> {
+    type Element = Vec<S::Element>;
+
+    fn integer(&self, n: i64) -> Self::Element {
+        vec![self.k.integer(n)]
+    }
+
+    fn add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        self.k.poly_add(a, b)
+    }
+
+    fn sub(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        self.k.poly_sub(a, b)
+    }
+
+    fn mul(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        self.k.mul_mod(a, b, self.u)
+    }
+
+    fn inverse(&self, a: &Self::Element) -> Step<Self::Element> {
+        self.k.inverse_mod(a, self.u)
+    }
+
+    fn is_zero(&self, a: &Self::Element) -> bool {
+        a.iter().all(|c| self.k.is_zero(c))
+    }
+
+    fn certify_nonzero(&self, a: &mut Self::Element) -> bool {
+        a.iter_mut().any(|c| self.k.certify_nonzero(c))
+    }
+}
 
 impl<S: Field> Scratch<'_, S> {
     /// [`Quotients::div_mod`].

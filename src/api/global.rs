@@ -17,9 +17,10 @@ use crate::height::Choices;
 use crate::height::character::Character;
 use crate::height::global::{GlobalPairings, Summary, require_exact};
 use crate::height::local::local_heights;
-use crate::height::neron::bounds::{Invariants, QUOTED_BOUND};
+use crate::height::neron::bounds::QUOTED_BOUND;
+use crate::height::neron::pairs::Pairs;
 use crate::height::neron::site::Site;
-use crate::height::neron::symbol::LocalModel;
+use crate::height::neron::symbol::Proof;
 use crate::height::supersingular::vector_regulator;
 use crate::kernel::is_prime;
 use crate::runtime::{Error, Result, refuse, threads};
@@ -48,14 +49,15 @@ fn site_of_symbol(request: &Request) -> Result<Site> {
 pub fn symbol(request: &Request) -> Result<Rational> {
     let (site, equation, divisors) = (site_of_symbol(request)?, request.equation(), pair(request)?);
     require_exact(equation, &[&divisors[0], &divisors[1]])?;
-    let model = LocalModel::new(equation, &Invariants::new(&equation.f)?, &site)?;
-    let mut symbols = model.symbols(&divisors, &[(0, 1)])?;
-    request.assume((symbols.uses_bound && model.bounds.is_quoted).then_some(QUOTED_BOUND), false);
+    let pairs = Pairs::new(equation, &divisors, &[(0, 1)])?;
+    let mut symbols = pairs.at(&site)?;
+    request.assume((symbols.proof == Proof::QuotedBound).then_some(QUOTED_BOUND), false);
     request.explain(|| {
+        let bounds = pairs.model(&site)?.bounds;
         Ok(vec![
-            ("denominator_bound", model.bounds.denominator.into()),
-            ("depth_bound", model.bounds.depth.into()),
-            ("has_certificate", (!symbols.uses_bound).into()),
+            ("denominator_bound", bounds.denominator.into()),
+            ("depth_bound", bounds.depth.into()),
+            ("has_certificate", (symbols.proof < Proof::Bound).into()),
         ])
     })?;
     Ok(symbols.values.swap_remove(0))
@@ -144,9 +146,7 @@ fn global_values(
     require_exact(request.equation(), &Vec::from_iter(divisors))?;
     at_places!(request, places => {
         let choices = global_choices(&places)?;
-        // What is too large is refused before any symbol is computed. A small height may need no Frobenius, and skips that.
-        let is_large = choices.digits > 50 || places.curves[0].prime() > 10_000 || request.equation().genus() > 10;
-        places.curves.iter().filter(|_| is_large).try_for_each(|curve| choices.prepare(curve, &[], []).map(drop))?;
+        places.curves.iter().try_for_each(|curve| choices.afford(curve))?;
         let pairings = pairings(request, divisors, pairs)?;
         let values = pairings.at(&places.curves, &choices, summary)?;
         request.explain(|| each_term(&places, &choices, &pairings, shape)).map(|()| values)
@@ -234,6 +234,7 @@ pub fn regulator(request: &Request) -> Result<Regulator> {
     check_vector(request)?;
     let given = request.generators()?;
     require_exact(request.equation(), &Vec::from_iter(&given))?;
+    let is_plain = !request.options.has(Named::Rank) && !request.options.has(Named::Saturate);
     let vector = at_places!(request, places => {
         let choices = global_choices(&places)?;
         match supersingular(&places, &choices)? {
@@ -251,13 +252,14 @@ pub fn regulator(request: &Request) -> Result<Regulator> {
                 let pairings = pairings(request, &generators, GlobalPairings::all_pairs(generators.len()))?;
                 Some(vector_regulator(&places.curves, &pairings, &choices)?)
             }
+            None if is_plain => None,
+            // A refusal comes before the search for generators.
             None => places.curves.iter().try_for_each(|curve| choices.prepare(curve, &[], []).map(drop)).map(|()| None)?,
         }
     });
     if let Some(vector) = vector {
         return Ok(Regulator::Vector(vector));
     }
-    let is_plain = !request.options.has(Named::Rank) && !request.options.has(Named::Saturate);
     let regulator = of_generators(request, &for_regulator(request, given)?, Summary::Determinant)?.swap_remove(0);
     if is_plain && request.options.generators.is_some() && regulator.unit_integer().is_zero() {
         request.note(

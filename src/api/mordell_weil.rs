@@ -125,7 +125,7 @@ pub fn torsion(request: &Request) -> Result<Vec<Integer>> {
         let [a, b] = jacobian_of_quartic(&Numbers, &binary_form(&equation));
         equation = Equation::new(&[b, a, Number::default(), 1.into()], &[])?.into();
     }
-    let parts = Group::new(&equation, request.options.effort())?.torsion()?;
+    let parts = Group::for_torsion(&equation, request.options.effort())?.torsion()?;
     let found = invariants(parts.iter().map(|part| (part.ell, &part.exponents)));
     let bound = invariants(parts.iter().map(|part| (part.ell, &part.bound)));
     if found != bound {

@@ -5,10 +5,12 @@ use super::options::SubspaceChoice;
 use super::request::Request;
 use super::value::{LocalNumber, padic};
 use crate::algebra::{Field, LinearAlgebra, Polynomials};
-use crate::cohomology::Subspace;
 use crate::cohomology::unit_root::tate;
+use crate::cohomology::{Crystal, Subspace};
 use crate::coleman::LocalCurve;
-use crate::fields::{FieldPlace, LocalField, Number, NumberField, Numbers, Padic, Place, Presentation};
+use crate::fields::{
+    FieldPlace, GoodFor, INFINITE, LocalField, Number, NumberField, Numbers, Padic, Place, Presentation, refine,
+};
 use crate::height::Choices;
 use crate::height::neron::site::Site;
 use crate::kernel::Big;
@@ -74,12 +76,13 @@ impl<'a> Places<'a, FieldPlace> {
         let all: Arc<[_]> = kept(&shared.places, is_kept.then_some(p), || Ok(FieldPlace::all_above(field, p)?))?.into();
         let picked = picked(request, all.len(), (&p, true), |index, generator| all[index].valuation(generator))?;
         let indices = picked.map_or_else(|| (0..all.len()).collect(), |index| vec![index]);
-        let curve = |&index: &usize| {
-            kept(&shared.at_places, is_kept.then_some((p, index)), || {
-                LocalCurve::new(shared.equation.clone(), all[index].clone())
-            })
-        };
-        let curves = indices.iter().map(curve).collect::<Result<_>>()?;
+        let mut curves: Vec<Arc<LocalCurve<FieldPlace>>> = Vec::new();
+        for &index in &indices {
+            curves.push(kept(&shared.at_places, is_kept.then_some((p, index)), || {
+                let crystal = Crystal::new(shared.equation.clone(), all[index].clone())?;
+                Ok(LocalCurve::of(curves.iter().fold(crystal, |crystal, earlier| crystal.sharing(earlier))))
+            })?);
+        }
         Ok(Places {
             request,
             curves,
@@ -90,12 +93,14 @@ impl<'a> Places<'a, FieldPlace> {
 
 /// None if the digits do not tell.
 fn is_split_multiplicative<P: Place>(curve: &LocalCurve<P>) -> Option<bool> {
-    let is_split = |digits| curve.field::<Big>(digits).and_then(|k| tate::is_split(&k, &k.embed_all(&curve.model.f)?));
     if curve.model.is_good {
-        Some(false)
-    } else {
-        [16, 128, 1024, 8192].into_iter().find_map(|digits| is_split(digits).ok())
+        return Some(false);
     }
+    let is_split = refine(1, 16, curve.input_precision([].iter()), |attempt| {
+        let k = curve.field::<Big>(attempt.working)?;
+        Ok(GoodFor(tate::is_split(&k, &k.embed_all(&curve.model.f)?)?, INFINITE))
+    });
+    is_split.ok().map(|answer| answer.0)
 }
 
 impl<P: Place> Places<'_, P> {

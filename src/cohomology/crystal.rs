@@ -4,6 +4,7 @@ use super::frobenius::decimation::{Truncation, Twist};
 use super::frobenius::semilinear::{Chain, chain};
 use super::frobenius::two::{by_character_sum, frobenius_at_two, sizes_at_two};
 use super::frobenius::{CHARACTER_SUM_TERMS, Parameters};
+use super::unit_root::cost::node_guard;
 use super::unit_root::hasse_witt;
 use super::zeta::{characteristic_polynomial, weil_digits};
 use super::{elliptic, frobenius, subspace};
@@ -100,6 +101,16 @@ impl<P: Place> Crystal<P> {
             refuse!(Internal, "a curve and its centre have different good models");
         }
         Ok(Crystal { chain: self.chain.clone(), unit_root: self.unit_root.clone(), ..centre })
+    }
+
+    /// With the Frobenius of the curve at another place above p, if both have one rational model over Q_p.
+    pub fn sharing(self, other: &Self) -> Self {
+        let is_rational = |own: &Self| own.place.local_degree() == 1 && own.model.f.iter().all(|c| c.field().is_none());
+        match self.model.is_good_and_odd() && is_rational(&self) && is_rational(other) && self.model.f == other.model.f
+        {
+            true => Crystal { chain: other.chain.clone(), ..self },
+            false => self,
+        }
     }
 
     fn other(&self, curve: Equation) -> Result<Self> {
@@ -289,6 +300,15 @@ impl<P: Place> Crystal<P> {
     /// Refuses at once a unit-root subspace that is too large to find, or that the curve lacks. At 2 and at a bad place, only
     /// [`Crystal::unit_root`] tests the Hasse–Witt matrix itself.
     pub fn require_unit_root(&self, planned: i64) -> Result<()> {
+        self.afford_unit_root(planned)?;
+        match !self.model.is_good_and_odd() || self.is_ordinary(planned)? {
+            true => Ok(()),
+            false => Err(subspace::not_ordinary(&*self.place)),
+        }
+    }
+
+    /// The part of that which needs no Frobenius.
+    pub fn afford_unit_root(&self, planned: i64) -> Result<()> {
         let (place, g) = (&*self.place, self.model.genus());
         // Integrals of holomorphic forms are mostly divisible by p, which spares two digits.
         let least = (planned.min(self.proved_digits()) / place.ramification_index() - 4).max(1);
@@ -303,7 +323,7 @@ impl<P: Place> Crystal<P> {
                 n => frobenius::afford_semilinear(&Parameters::first(self.prime(), 2 * g as i64 + 1, least), n)?,
             }
         }
-        if self.is_ordinary(planned)? { Ok(()) } else { Err(subspace::not_ordinary(place)) }
+        Ok(())
     }
 
     /// The matrix c of the unit-root subspace in the good model.
@@ -322,8 +342,9 @@ impl<P: Place> Crystal<P> {
             let is_plain = self.model.is_good_and_odd();
             let guard = if is_plain { 0 } else { e * Truncation::new(self.prime(), g, (digits + e - 1) / e).working() - digits };
             refine(digits, guard, InputPrecision::EXACT, |attempt| {
-                with_completion!(few [P] place, attempt.working, S => {
-                    let k = place.completion::<S>(attempt.working)?;
+                let working = attempt.working + if is_plain { 0 } else { node_guard(self.prime(), e, attempt.target) };
+                with_completion!(few [P] place, working, S => {
+                    let k = place.completion::<S>(working)?;
                     let of_good_curve = |h: &[_]| self.unit_root_near::<S>(&k, h, attempt.target);
                     let c = match is_plain {
                         true => self.fixed_by_frobenius::<S>(&k, attempt.target)?,

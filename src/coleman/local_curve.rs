@@ -42,7 +42,7 @@ impl<P: Place> LocalCurve<P> {
         Crystal::new(equation, place).map(Self::of)
     }
 
-    fn of(crystal: Crystal<P>) -> Arc<Self> {
+    pub fn of(crystal: Crystal<P>) -> Arc<Self> {
         Arc::new(LocalCurve { crystal, kept: Cache::default(), inner_models: Cache::default() })
     }
 

@@ -27,6 +27,10 @@ pub fn squarefree(terms: Vec<Term>) -> Result<Vec<Term>> {
             simple.push(term);
             continue;
         };
+        if Numbers.coprime(&piece.u, &Numbers.poly_mul(&Numbers.derivative(&piece.u), &piece.v))? {
+            simple.push(term);
+            continue;
+        }
         for (u, n) in Numbers.squarefree_factors(&piece.u)? {
             let part = piece.restricted(&Numbers, u);
             let weierstrass = Numbers.gcd(&part.u, &part.v)?;

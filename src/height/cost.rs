@@ -19,6 +19,12 @@ pub fn afford_symbol(base: &Integer, digits: i64, degree: usize, genus: usize) -
     watch::afford("the Néron symbol", bytes, 600.0 * n * n * size.powi(3) * product_cost(bits))
 }
 
+/// Whether to look for discs with no root around pieces of such a degree, before a ladder at the base.
+pub fn root_free_discs_pay(base: &Integer, discriminant_valuation: i64, degree: usize) -> bool {
+    let depth_bits = discriminant_valuation.unsigned_abs() * u64::from(base.significant_bits());
+    discriminant_valuation > 1 && degree <= 6 && depth_bits >= 12 * degree.pow(2) as u64
+}
+
 /// The rungs to spend on the search for a certificate. At 2 the other way rests on a quoted bound. At a large prime a
 /// search ends at once or not at all.
 pub fn search_rungs(base: &Integer, may_split: bool) -> usize {

@@ -51,6 +51,13 @@ impl Choices {
         LadderEstimate::new(curve, self.digits.min(extent.finest).max(1), Some(&self.subspace)).map(|_| extent)
     }
 
+    /// Refuses what is too large, at no cost.
+    pub fn afford(&self, curve: &LocalCurve<impl Place>) -> Result<()> {
+        let digits = self.digits.min(self.extent(curve, &[], []).finest).max(1);
+        LadderEstimate::afford(&*curve.place, curve.model.genus(), digits)?;
+        if self.subspace == Subspace::UnitRoot { curve.afford_unit_root(digits) } else { Ok(()) }
+    }
+
     pub fn extent<'a>(
         &'a self,
         curve: &'a LocalCurve<impl Place>,

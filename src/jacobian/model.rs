@@ -33,8 +33,7 @@ impl OtherModel {
 
     /// Integral, minimal at the primes that trial division finds and at `p`, and then reduced.
     pub fn small(equation: &Arc<Equation>, p: Option<u64>) -> Result<Self> {
-        let denominator = equation.f.iter().fold(Integer::from(1), |lcm, c| lcm.lcm(c.centre().denom()));
-        let mut change = Change { y_scale: denominator.into(), ..Change::identity() };
+        let mut change = clearing_denominators(equation);
         let moved = |change: &Change| Equation::new(&change.equation(&Numbers, &equation.f), &[]);
         let (bad, mut base) = (bad_primes(&moved(&change)?)?, CoprimeBase::default());
         base.add(&bad)?;
@@ -48,6 +47,11 @@ impl OtherModel {
     pub fn equation(&self) -> &Arc<Equation> {
         &self.forth.target
     }
+}
+
+pub fn clearing_denominators(equation: &Equation) -> Change {
+    let denominator = equation.f.iter().fold(Integer::from(1), |lcm, c| lcm.lcm(c.centre().denom()));
+    Change { y_scale: denominator.into(), ..Change::identity() }
 }
 
 /// An integer that is prime to just those odd primes at which this model is integral and smooth.

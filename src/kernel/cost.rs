@@ -19,12 +19,18 @@ pub fn product_cost(bits: f64) -> f64 {
 pub fn has_vector_unit() -> bool {
     #[cfg(target_arch = "x86_64")]
     return std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("fma");
+    // Every such processor has NEON, with its fused products and its rounding.
     #[cfg(not(target_arch = "x86_64"))]
-    false
+    cfg!(target_arch = "aarch64")
 }
 
 pub fn has_transforms(words: usize) -> bool {
     has_vector_unit() && words <= TRANSFORM_MAX_WORDS
+}
+
+/// Whether they pay for one product of polynomials with these lengths. A longer one could not be interrupted in time.
+pub fn product_by_transforms_pays(words: usize, lengths: [usize; 2]) -> bool {
+    has_transforms(words) && lengths[0].min(lengths[1]) >= 256 && (lengths[0] + lengths[1]) * words <= 1 << 20
 }
 
 /// Whether transforms pay for sums of `terms` products of integers with the given bits.

@@ -1,6 +1,8 @@
 //! The integers of a local field modulo a power of p, as vectors of residues. Those of Q_p are the residues themselves.
 
-use super::Ring;
+use super::{Ring, power_by};
+use crate::runtime::Step;
+use rug::Integer;
 
 pub type Scalar<A> = <<A as IntegerRing>::Scalars as Ring>::Residue;
 
@@ -14,6 +16,31 @@ pub trait IntegerRing: Sync + Sized + 'static {
     fn coordinates_mut(a: &mut Self::Integer) -> &mut [Scalar<Self>];
     fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a Self::Integer, &'a Self::Integer)>)
     -> Self::Integer;
+    fn unit_inverse(&self, a: &Self::Integer) -> Step<Self::Integer>;
+
+    #[inline(always)]
+    fn product(&self, a: &Self::Integer, b: &Self::Integer) -> Self::Integer {
+        self.sum_of_products([(a, b)].into_iter())
+    }
+
+    fn raised_to(&self, a: &Self::Integer, n: &Integer) -> Self::Integer {
+        power_by(a, n, |a, b| self.product(a, b)).unwrap_or_else(|| self.constant(self.scalars().small(1)))
+    }
+
+    #[inline(always)]
+    fn sum(&self, mut a: Self::Integer, b: &Self::Integer) -> Self::Integer {
+        Self::coordinates_mut(&mut a)
+            .iter_mut()
+            .zip(Self::coordinates(b))
+            .for_each(|(a, b)| self.scalars().increase(a, b));
+        a
+    }
+
+    #[inline(always)]
+    fn difference(&self, mut a: Self::Integer, b: &Self::Integer) -> Self::Integer {
+        self.lower_by(&mut a, b);
+        a
+    }
 
     /// As [`Ring::dot_into`].
     #[inline(always)]
@@ -64,6 +91,15 @@ impl<R: Ring> IntegerRing for R {
     #[inline(always)]
     fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a R::Residue, &'a R::Residue)>) -> R::Residue {
         self.dot(pairs)
+    }
+
+    fn unit_inverse(&self, a: &R::Residue) -> Step<R::Residue> {
+        self.invert(a)
+    }
+
+    #[inline(always)]
+    fn product(&self, a: &R::Residue, b: &R::Residue) -> R::Residue {
+        self.mul(a, b)
     }
 
     #[inline(always)]

@@ -27,7 +27,7 @@ pub use lll::reduced_basis;
 pub use montgomery::Montgomery;
 pub use ring::{Ring, digits_in_words};
 pub use splitting::{Run, Steps, Transfer};
-pub use transforms::{Convolver, Images, Prepared, kronecker_product};
+pub use transforms::{Convolver, Images, Prepared, polynomial_product};
 pub(crate) use widths::with_ring;
 pub use widths::{FIXED_WORDS, fixed_width};
 

@@ -75,6 +75,10 @@ pub trait Ring: Sized + Send + Sync + 'static {
         *out = self.dot(pairs);
     }
 
+    fn is_zero(&self, a: &Self::Residue) -> bool {
+        self.strip(&mut a.clone(), self.digits()) == self.digits()
+    }
+
     #[inline(always)]
     fn decrease(&self, a: &mut Self::Residue, by: &Self::Residue) {
         *a = self.sub(a, by);

@@ -32,12 +32,11 @@ def command(prefix):
 
 
 @pytest.fixture(scope="session")
-def gp_file(prefix):
+def gp_file(prefix, library_folder):
     require("gp")
-    path = prefix / "share/padicheight/padicheight.gp"
-    if not path.exists():
+    if not (library_folder / "libpadicheight_gp.so").exists():
         missing("the GP binding was not built: libpari-dev is not installed")
-    return path
+    return prefix / "share/padicheight/padicheight.gp"
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,15 @@
 """A user's CMake project outside the checkout: tests/c, and the manual's programs."""
 
 import shutil
+import tarfile
 
 from support import ROOT, examples, run
+
+
+def unpacked(archive, folder):
+    with tarfile.open(archive) as contents:
+        run("tar", "-xf", archive, "-C", folder)
+        return folder / contents.getnames()[0].split("/")[0]
 
 
 def build_consumer(folder, setting, *targets, env=None):

@@ -47,6 +47,31 @@ def test_a_missing_library_is_explained(gp_file, library_folder, tmp_path):
     assert gp(stray, height_at(11), env={"PADICHEIGHT_LIBDIR": library_folder}) == HEIGHT
 
 
+def test_a_module_for_another_pari_is_refused_and_compiled_again(gp_file, prefix, tmp_path):
+    copy = shutil.copytree(prefix, tmp_path / "a copy", symlinks=True) / "share/padicheight"
+    (tmp_path / "other.h").write_text(
+        "#include <pari/pari.h>\n#undef PARI_VERSION_CODE\n#define PARI_VERSION_CODE PARI_VERSION(2, 9, 0)\n"
+    )
+    run(copy / "compile-gp", "-include", tmp_path / "other.h")
+    assert "compiled for another PARI" in gp(copy / "padicheight.gp", height_at(11))
+    run(copy / "compile-gp")
+    assert gp(copy / "padicheight.gp", height_at(11)) == HEIGHT
+
+
+def test_it_finds_itself_by_the_call_of_macos(gp_file, tmp_path):
+    """The stand-in has the layout of Apple's sys/proc_info.h, and tells the true path of a stray copy's original."""
+    (tmp_path / "libproc.c").write_text(f"""
+        #include <string.h>
+        struct vnode_fdinfowithpath {{ char pfi[24], vip_vi[152], vip_path[1024]; }};
+        int proc_pidfdinfo(int pid, int fd, int flavor, struct vnode_fdinfowithpath *buffer, int size) {{
+            if (pid <= 0 || fd != 3 || flavor != 2 || size != sizeof *buffer) return 0;
+            strcpy(buffer->vip_path, "{gp_file}");
+            return size;
+        }}""")
+    run("cc", "-shared", "-fPIC", "-o", tmp_path / "libproc.so", tmp_path / "libproc.c")
+    assert gp(shutil.copy(gp_file, tmp_path), height_at(11), env={"LD_PRELOAD": tmp_path / "libproc.so"}) == HEIGHT
+
+
 @pytest.mark.parametrize(
     "work",
     [

@@ -1,19 +1,12 @@
 """Each way to install runs the paper's example, outside the checkout."""
 
 import sys
-import tarfile
 
-from consumer import build_consumer
+from consumer import build_consumer, unpacked
 from support import CURVE, DIVISORS, HEIGHT, PAPER, ROOT, TARGET, run
 
 # Each of these compiles the library afresh. What they test is the packaging, so they skip optimisation.
 QUICK = {"CARGO_PROFILE_RELEASE_OPT_LEVEL": 0, "CARGO_TARGET_DIR": TARGET / "unoptimised"}
-
-
-def unpacked(archive, folder):
-    with tarfile.open(archive) as contents:
-        run("tar", "-xf", archive, "-C", folder)
-        return folder / contents.getnames()[0].split("/")[0]
 
 
 def test_cpack(build, tmp_path):

@@ -14,8 +14,11 @@ pub struct Outcome {
     pub err: String,
 }
 
+/// A command for another processor runs in the emulator that `PADICHEIGHT_EMULATOR` names.
 fn start(words: &[String]) -> Child {
-    Command::new(env!("CARGO_BIN_EXE_padicheight"))
+    let (emulator, command) = (std::env::var("PADICHEIGHT_EMULATOR").ok(), env!("CARGO_BIN_EXE_padicheight"));
+    Command::new(emulator.as_deref().unwrap_or(command))
+        .args(emulator.map(|_| command))
         .args(words)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

@@ -65,3 +65,16 @@ fn series_on_a_disc_are_those_over_q_p() {
         }
     }
 }
+
+/// At a thin node above a ramified 3, each further term of the series loses more digits to rounding than it brings.
+#[test]
+fn a_subspace_whose_series_loses_digits_quickly_is_reached_and_refines_a_shorter_one() {
+    let at = |digits: u32| {
+        let curve = "((8 - a)*x^2 + (2*a - 5)*x - 6*a - 6)^2 + (x^2 + (3*a - 6)*x + 4*a - 8)*(x + 3*a + 4)*(x^3 + (2 - a)*x^2 - (4*a + 2)*x - 4*a - 6)";
+        let outcome = run(&format!("subspace --curve '{curve}' --field 'a^3 - 2' -p 3 --prec {digits}"));
+        assert!(outcome.status == 0 && outcome.out.contains(&format!("O(3^{digits})")), "{outcome:?}");
+        Vec::from_iter(outcome.out.split(&format!("O(3^{digits})")).map(str::to_owned))
+    };
+    let (short, long) = (at(12), at(30));
+    assert!(short.len() == long.len() && short.iter().zip(&long).all(|(short, long)| long.starts_with(short)));
+}

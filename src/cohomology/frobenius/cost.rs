@@ -82,6 +82,11 @@ pub fn step_cost(s: &[Integer], p: u64, bits: f64) -> f64 {
     s[1..].iter().map(weight).sum::<f64>() + lead + 8.0 * words + 200.0
 }
 
+/// Whether the test forms meet the ω_i more cheaply by raising their order than by direct sums.
+pub fn raising_pays(s: &[Integer], p: u64, bits: f64) -> bool {
+    bits > 64.0 * FIXED_WORDS as f64 && step_cost(s, p, bits) < 4.0 * product_cost(bits)
+}
+
 /// The largest power of two L with L(L + 2) < p, so that the shifts divide only by units; or less, if the memory cap or
 /// the longest transform asks for that.
 pub fn baby_steps(p: u64, d: f64, digits: f64) -> u64 {

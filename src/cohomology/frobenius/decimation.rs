@@ -106,7 +106,7 @@ impl<K: LocalField> Twist<K> {
             let product = k.mul_mod(&square, &k.mul_mod(&inverse, &inverse, &part), &part);
             let mut error = k.scaled(&k.poly_sub(&[k.one()], &product), &half);
             k.normalise_exponents(&mut error);
-            inverse = k.poly_add(&inverse, &k.mul_mod(&inverse, &error, &part));
+            inverse = k.with_exponents_zero(&k.poly_add(&inverse, &k.mul_mod(&inverse, &error, &part)));
         }
         // M = Φ^K·√(ΦF)/F^(K+1), which is (Φ/√(ΦF))^(2K+1).
         Ok(k.power_mod(&times(&phi, &inverse), &(2 * pole_order + 1).into(), &modulus))
@@ -131,7 +131,7 @@ impl<K: LocalField> Decimation<K> {
 
             let outer = k.scaled(&windows(k, &to.f, mu, (1, 1, length))?, &constant[0]);
             let windows = windows(k, &from.f, -mu, (p, sizes.window(), length))?;
-            return Ok(Decimation { sizes, windows, outer });
+            return Ok(Decimation { sizes, windows, outer: k.with_exponents_zero(&outer) });
         }
         // With no series at x = 0, M is found modulo a high power of a polynomial that is prime to F.
         let mut candidates = (1..=reduction.len()).flat_map(|degree| residues.monic_polynomials(degree));
@@ -140,13 +140,14 @@ impl<K: LocalField> Decimation<K> {
         let power = ((p as usize - 1) * length).div_ceil(centre.len() - 1);
         let multiplier = k.resized(from.multiplier_modulo(k, to, pole_order, &centre, power)?, p as usize * length);
         let windows = multiplier.chunks(p as usize).flat_map(|period| period[p as usize - sizes.window()..].to_vec());
-        Ok(Decimation { sizes, windows: windows.collect(), outer: vec![k.one()] })
+        Ok(Decimation { sizes, windows: k.with_exponents_zero(&Vec::from_iter(windows)), outer: vec![k.one()] })
     }
 
     /// P′, which is right modulo p^digits only. The caller adds that error.
     pub fn apply(&self, k: &K, numerator: &[Element<K>]) -> Step<Poly<K>> {
         watch::poll()?;
         let (window, length) = (self.sizes.window(), self.sizes.length);
+        let numerator = &k.with_exponents_zero(numerator);
         let decimated: Poly<K> = if k.is_long(length / window) {
             k.series_mul(numerator, &self.windows, window * length)
                 .into_iter()

@@ -8,17 +8,51 @@ use super::duality::adjoint;
 use super::parameters::Parameters;
 use super::series::{PowerCoefficients, reciprocals_of_steps, reversed_multiple, series_loss};
 use super::summation::pairing::Weights;
-use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
+use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials, reversed};
 use crate::cohomology::basis::symplectic_basis;
-use crate::fields::{FiniteField, HasPrecision, LocalField, Number, Qp};
-use crate::kernel::{Matrix, Ring, floor_log, power_by, split_small};
+use crate::fields::{FiniteField, LocalField, Number, Qp};
+use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, split_small};
 use crate::runtime::{Step, watch};
-use rug::Integer;
 
-/// An integral x with f(x) a unit, and an integral weight.
-pub struct Weighted<R: Ring> {
-    pub x: R::Residue,
-    pub weight: Element<Qp<R>>,
+/// The sum of weight/(x − a) over the roots a of a monic denominator, which are integral, as their weights are.
+pub struct Fraction<R: Ring> {
+    pub numerator: Vec<R::Residue>,
+    pub denominator: Vec<R::Residue>,
+    /// The digits of both.
+    pub known: i64,
+}
+
+impl<R: Ring> Fraction<R> {
+    /// Adds a series in 1/x, times x and the fraction, to a sum; or every p-th coefficient of that, given the polynomial of the
+    /// p-th powers of the roots. The first to be kept is then the p-th.
+    fn add_multiple(&self, ring: &R, series: &[R::Residue], images: Option<&[R::Residue]>, sum: &mut [R::Residue]) {
+        let (n, stride) = (self.numerator.len(), images.map_or(1, |_| ring.base().to_usize_wrapping()));
+        let mut numerator = reversed(&self.numerator);
+        if let Some(images) = images {
+            // Over the denominator images(x^p).
+            numerator.resize(n * stride, ring.zero());
+            for m in 1..n * stride {
+                let earlier = ring.dot(self.denominator[..n].iter().rev().zip(numerator[..m].iter().rev()));
+                ring.decrease(&mut numerator[m], &earlier);
+            }
+            for m in (stride..n * stride).rev() {
+                let earlier = numerator[..=m - stride].iter().rev().step_by(stride);
+                let more = ring.dot(images[..n].iter().rev().zip(earlier));
+                ring.increase(&mut numerator[m], &more);
+            }
+        }
+        let lower = &images.unwrap_or(&self.denominator)[..n];
+        let (weights, mut quotient) =
+            (Vec::from_iter(lower.iter().rev().map(|c| ring.sub(&ring.zero(), c))), Vec::with_capacity(sum.len()));
+        for (sum, end) in sum.iter_mut().zip((stride..series.len() + 1).step_by(stride)) {
+            let mut next = ring.empty_sum();
+            numerator.iter().zip(series[..end].iter().rev()).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+            weights.iter().zip(quotient.iter().rev()).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+            let next = ring.finish(next);
+            ring.increase(sum, &next);
+            quotient.push(next);
+        }
+    }
 }
 
 /// The coefficients of Uν − ν′, where ν′ has the residues of Uν.
@@ -143,9 +177,14 @@ impl<R: Ring> Expansions<R> {
     }
 
     /// The first terms of s^(−½), over its constant term.
-    pub fn inverse_root(&self, s: &[R::Residue], terms: usize) -> Step<Vec<R::Residue>> {
+    pub fn inverse_root<A: IntegerRing<Scalars = R>>(
+        &self,
+        ring: &A,
+        s: &[A::Integer],
+        terms: usize,
+    ) -> Step<Vec<A::Integer>> {
         assert!(terms <= self.inverses.len(), "a series is longer than its bound on the digits lost allows");
-        PowerCoefficients::of_residues(&self.k.ring, s, &self.reciprocals)?.all(terms as u64 - 1)
+        PowerCoefficients::of_residues(ring, s, &self.reciprocals)?.all(terms as u64 - 1)
     }
 
     /// The index of the coefficient of f^(K−½) that meets the first exponent.
@@ -210,63 +249,39 @@ impl<R: Ring> Expansions<R> {
         adjoint(&self.k, images, &self.k.integer(self.sign))
     }
 
-    /// The coefficients of Σ weight·dx/((x − a)y), or of its image under U, added to those in `sum`.
-    fn add_poles(&self, poles: &[Weighted<R>], stride: u64, sign: i64, sum: &mut [R::Residue]) -> Step<()> {
-        let (k, ring, p) = (&self.k, &self.k.ring, self.parameters.p as usize);
-        for Weighted { x, weight } in poles {
-            watch::poll()?;
-            let (weight, mut quotient) = (k.residue(&k.times(weight, sign))?, ring.zero());
-            if stride == 1 {
-                for (sum, c) in sum.iter_mut().zip(self.series_of(0, 1)) {
-                    quotient = ring.dot([(&quotient, x), (c, &weight)].into_iter());
-                    ring.increase(sum, &quotient);
-                }
-                continue;
-            }
-            let mut powers = vec![weight; p];
-            (1..p).rev().for_each(|i| powers[i - 1] = ring.mul(&powers[i], x));
-            let step = power_by(x, ring.base(), |a, b| ring.mul(a, b)).unwrap_or_else(|| x.clone());
-            for (sum, chunk) in sum.iter_mut().zip(self.series.chunks_exact(p)) {
-                let mut next = ring.empty_sum();
-                chunk.iter().zip(&powers).for_each(|(c, power)| ring.accumulate(&mut next, c, power));
-                ring.accumulate(&mut next, &quotient, &step);
-                quotient = ring.finish(next);
-                ring.increase(sum, &quotient);
-            }
-        }
-        Ok(())
-    }
-
-    /// For ν = Σ weight·dx/((x − a)y) over `poles`, and ν′ the same over `images`.
-    pub fn defect(&self, poles: &[Weighted<R>], images: &[Weighted<R>]) -> Step<Defect<R>> {
+    /// For ν = Σ fraction·dx/y over `poles`, where y is a unit, and ν′ the same over their `images` under x ↦ x^p.
+    pub fn defect(&self, poles: &[Fraction<R>], images: &[Fraction<R>]) -> Step<Defect<R>> {
         let (k, ring) = (&self.k, &self.k.ring);
-        let known = poles.iter().chain(images).map(|pole| pole.weight.precision()).fold(self.known, i64::min);
-        let mut coefficients = vec![ring.zero(); self.over_exponents.len()];
-        self.add_poles(poles, self.parameters.p, self.sign, &mut coefficients)?;
-        self.add_poles(images, 1, -1, &mut coefficients)?;
+        let known = poles.iter().chain(images).map(|pole| pole.known).fold(self.known, i64::min);
+        let [mut coefficients, mut less] = [0; 2].map(|_| vec![ring.zero(); self.over_exponents.len()]);
+        for (pole, image) in poles.iter().zip(images) {
+            watch::poll()?;
+            pole.add_multiple(ring, &self.series, Some(&image.denominator), &mut coefficients);
+            image.add_multiple(ring, self.series_of(0, 1), None, &mut less);
+        }
+        let sign = ring.small(self.sign);
+        coefficients.iter_mut().zip(&less).for_each(|(c, less)| *c = ring.sub(&ring.mul(c, &sign), less));
         let residue = |test: &TestForm<R>| k.enclose(test.weights.pair(ring, &coefficients), known);
         Ok(Defect { solution: self.solve(&self.tests.iter().map(residue).collect::<Vec<_>>()), coefficients, known })
     }
 
-    /// The test form that evaluates an odd function at points (x, y), each given with its multiplicity over y, and 1/y.
+    /// The weight in an [`Expansions::evaluation`] of a point with the given 1/y.
     ///
     /// The residue of h·f^K·dx/((x − a)y) at infinity gives h·f^K/y at a. The expansions of h and of f^K/y leave out
-    /// λ^(2K−2), so a point has the further weight (λ²/y²)^(K−1).
-    pub fn evaluation(&self, points: Vec<(Weighted<R>, Element<Qp<R>>)>) -> Step<TestForm<R>> {
-        let (k, ring, power) = (&self.k, &self.k.ring, Integer::from(self.parameters.vanishing - 1));
-        let (mut coefficients, mut known) = (vec![ring.zero(); self.foot()], self.known);
-        for (Weighted { x, weight }, inverse) in points {
+    /// λ^(2K−2), so a point has the weight (λ²/y²)^(K−1)/y.
+    pub fn weight_of_value<A: IntegerRing<Scalars = R>>(&self, ring: &A, inverse: &A::Integer) -> A::Integer {
+        let ratio = ring.scalar_multiple(&ring.product(inverse, inverse), &self.residues_of_f[self.f.len() - 1]);
+        ring.product(&ring.raised_to(&ratio, &(self.parameters.vanishing - 1).into()), inverse)
+    }
+
+    /// The test form that sums an odd function over some points.
+    pub fn evaluation(&self, points: &[Fraction<R>]) -> Step<TestForm<R>> {
+        let mut coefficients = vec![self.k.ring.zero(); self.foot()];
+        for point in points {
             watch::poll()?;
-            let weight =
-                k.mul(&weight, &k.power(&k.mul(&self.f[self.f.len() - 1], &k.mul(&inverse, &inverse)), &power));
-            known = known.min(weight.precision());
-            let (weight, mut quotient) = (k.residue(&weight)?, ring.zero());
-            for (sum, t) in coefficients.iter_mut().zip(&self.test_series) {
-                quotient = ring.dot([(&quotient, &x), (t, &weight)].into_iter());
-                ring.increase(sum, &quotient);
-            }
+            point.add_multiple(&self.k.ring, &self.test_series, None, &mut coefficients);
         }
-        self.test_form(&coefficients, known)
+        self.test_form(&coefficients, points.iter().map(|point| point.known).fold(self.known, i64::min))
     }
 
     /// The sum over those points of the function h of a defect.

@@ -1,16 +1,16 @@
 //! The cup products of the test forms with the ω_i and with the U(ω_i), as residues at infinity.
 
-use super::cost::{Algorithm, Summation, step_cost};
+use super::cost::{Algorithm, Summation, raising_pays, step_cost};
 use super::duality::{BothSides, Functionals};
 use super::giant_steps::GiantSteps;
 use super::parameters::Parameters;
 use super::series::{PowerCoefficients, Visit, series_loss, series_of_balls};
 use super::summation::clenshaw::Clenshaw;
-use super::summation::pairing::{Weights, over_exponents};
+use super::summation::pairing::OverExponents;
 use super::summation::{blocks, raising};
 use crate::algebra::{Element, Poly, Polynomials, reversed};
 use crate::fields::{INFINITE, IntegerOf, LocalField, Qp};
-use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, product_cost, split_small};
+use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, product_cost};
 use crate::runtime::{Pipeline, Step, threads, watch};
 use rug::Integer;
 use std::ops::Range;
@@ -41,7 +41,7 @@ pub fn both_sides<R: Ring>(
         None => series.sample((first, parameters.p), periods, visit),
     };
     let listed = |at: &Parameters| PowerCoefficients::new(&k.ring, s, at.mu())?.all(at.last_test_index() as u64);
-    if algorithm.sums == Summation::Direct {
+    if algorithm.sums == Summation::Direct && !raising_pays(s, parameters.p, k.bits()) {
         let (test, basis) = (listed(parameters)?, side(parameters, 1));
         let own = own_residues(k, parameters, &test, basis.known(INFINITE));
         return Ok((own, [basis.by_single_steps(&test, INFINITE)?, images.paired(&test, INFINITE, sample)?]));
@@ -49,6 +49,9 @@ pub fn both_sides<R: Ring>(
     let foot = Parameters { vanishing: 0, ..*parameters };
     let Functionals { rows, residues } = side(&foot, 1).by_single_steps(&listed(&foot)?, INFINITE)?;
     let raising::Raised { rows, own } = raising::raise(k, s, (&rows, &residues), parameters.vanishing)?;
+    if algorithm.sums == Summation::Direct {
+        return Ok((own, [Functionals { rows, residues }, images.paired(&listed(parameters)?, INFINITE, sample)?]));
+    }
     // Summing by a recurrence may divide too.
     let headroom = series_loss(parameters.p, parameters.last_test_index());
     let sums = if algorithm.sums == Summation::Blocks {
@@ -128,22 +131,27 @@ impl<K: LocalField> Side<'_, '_, K> {
     fn paired(&self, test: &[IntegerOf<K>], given: i64, sample: &mut Sampler<K::Integers>) -> Step<Functionals<K>> {
         let (ring, parameters, exponents) =
             (self.k.integers(), self.parameters, self.parameters.exponents(self.stride));
-        let (size, one) = (parameters.degree as usize - 1, ring.constant(ring.scalars().small(1)));
+        let size = parameters.degree as usize - 1;
         let mut sums = vec![vec![ring.constant(ring.scalars().zero()); size]; size];
         for (exponents, done) in exponents.chunks(HELD_PERIODS).zip((0..).step_by(HELD_PERIODS)) {
-            let mut forms = vec![Vec::with_capacity(exponents.len()); size];
+            let over = OverExponents::new(ring.scalars(), exponents, self.shift())?;
+            let mut primitives = vec![Vec::with_capacity(exponents.len()); size];
             sample(done..done + exponents.len(), &mut |window| {
-                forms.iter_mut().zip(&window[1..]).for_each(|(form, c)| form.push(c.clone()));
+                for (primitive, c) in primitives.iter_mut().zip(&window[1..]) {
+                    let mut term = ring.constant(ring.scalars().zero());
+                    let (from, to) = (K::Integers::coordinates(c), K::Integers::coordinates_mut(&mut term));
+                    over.scale(ring.scalars(), primitive.len(), from, to);
+                    primitive.push(term);
+                }
                 Ok(())
             })?;
-            let over = over_exponents(ring.scalars(), exponents, self.shift())?;
             let row = |power: usize| {
-                let count = (parameters.test_index(exponents[0]) + power as i64 + 1).max(0) as usize;
-                let weights = Weights::new(ring, &test[..count], &over);
-                let more = |(sum, form): (_, &Vec<_>)| {
-                    ring.sum_of_products([(sum, &one), (&weights.pair(ring, form), &one)].into_iter())
+                let test = &test[..(parameters.test_index(exponents[0]) + power as i64 + 1).max(0) as usize];
+                let more = |(sum, primitive): (_, &Vec<_>)| {
+                    let own = ring.sum_of_products(test.iter().rev().zip(primitive));
+                    ring.sum(own, sum)
                 };
-                Step::Ok(Vec::from_iter(sums[power].iter().zip(&forms).map(more)))
+                Step::Ok(Vec::from_iter(sums[power].iter().zip(&primitives).map(more)))
             };
             let cost = (size * size * exponents.len()) as f64 * product_cost(self.k.bits());
             let part = (done, parameters.top() as usize / 2 + size);
@@ -164,21 +172,15 @@ fn by_clenshaw<R: Ring>(
     sample: &mut Sampler<R>,
 ) -> Step<Matrix<R::Residue>> {
     let (exponents, size) = (parameters.exponents(parameters.p), s.len() - 2);
-    let parts = Vec::from_iter(exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), parameters.p)));
-    let mut reciprocals = Vec::new();
-    ring.reciprocals(&Vec::from_iter(parts.iter().map(|part| part.0)), &mut reciprocals)?;
+    let over = OverExponents::new(ring, &exponents, shift)?;
     let term = step_cost(s, parameters.p, f64::from(ring.modulus().significant_bits()));
     let pipeline = Pipeline::new(exponents.len(), (size * size) as f64 * term);
     let start =
         |columns: Range<usize>| Ok((Clenshaw::new(ring, s, parameters.mu(), columns.len())?, Vec::new(), columns));
     let mut shares = pipeline.shares(size).map(start).collect::<Step<Vec<_>>>()?;
     pipeline.run("Frobenius", sample, &mut shares, |(sums, primitive, columns), index, window| {
-        let scale = ring.shift_up(&ring.small(exponents[index].signum()), shift - parts[index].1);
         primitive.resize(columns.len(), ring.zero());
-        for (term, a) in primitive.iter_mut().zip(&window[1 + columns.start..]) {
-            ring.dot_into(term, [(a, &scale)].into_iter());
-            ring.divide(term, &reciprocals[index]);
-        }
+        over.scale(ring, index, &window[1 + columns.start..], primitive);
         sums.add(parameters.test_index(exponents[index]), primitive)
     })?;
     let mut rows = vec![Vec::new(); size];

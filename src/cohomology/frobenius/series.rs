@@ -184,15 +184,6 @@ impl<'a, R: Ring> PowerCoefficients<'a, R> {
     pub fn new(ring: &'a R, s: &[Integer], mu: i64) -> Step<Self> {
         Recurrence::new(ring, s, mu).map(Self::start)
     }
-
-    /// Those of s^(−½), for an s that is not short, given some [`reciprocals_of_steps`].
-    pub fn of_residues(ring: &'a R, s: &[R::Residue], first_reciprocals: &'a [R::Reciprocal]) -> Step<Self> {
-        let scale = ring.invert(&s[0])?;
-        let monic: Vec<_> = s[1..].iter().rev().map(|c| ring.mul(c, &scale)).collect();
-        let constants = monic.iter().zip((1..s.len() as i64).rev()).map(|(c, i)| ring.mul(c, &ring.small(i))).collect();
-        let recurrence = Recurrence::monic(ring, monic.iter().map(|c| ring.add(c, c)).collect(), constants, 2);
-        Ok(PowerCoefficients { first_reciprocals, ..Self::start(recurrence) })
-    }
 }
 
 /// The series for an s in balls, and the precision of its coefficients up to the last. At an odd p those are integral
@@ -229,6 +220,16 @@ impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
             reciprocals: Vec::new(),
             first_reciprocals: &[],
         }
+    }
+
+    /// Those of s^(−½), for an s that is not short, given some [`reciprocals_of_steps`].
+    pub fn of_residues(ring: &'a A, s: &[A::Integer], first_reciprocals: &'a [Reciprocal<A>]) -> Step<Self> {
+        let scale = ring.unit_inverse(&s[0])?;
+        let monic: Vec<_> = s[1..].iter().rev().map(|c| ring.product(c, &scale)).collect();
+        let times = |(c, i)| ring.scalar_multiple(c, &ring.scalars().small(i));
+        let constants = monic.iter().zip((1..s.len() as i64).rev()).map(times).collect();
+        let recurrence = Recurrence::monic(ring, monic.iter().map(|c| ring.sum(c.clone(), c)).collect(), constants, 2);
+        Ok(PowerCoefficients { first_reciprocals, ..Self::start(recurrence) })
     }
 
     /// Steps on to the given index, and appends each new coefficient to a list.

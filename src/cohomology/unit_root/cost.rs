@@ -9,3 +9,9 @@ pub fn afford_nodes(genus: usize, nodes: usize, terms: i64, bits: f64) -> Result
     let products = terms * (terms * t * (t - 1.0) + 100.0 * g * g * t);
     watch::afford("the unit-root subspace", 3.0 * terms * t * (bits / 8.0 + 64.0), products * product_cost(bits))
 }
+
+/// What the balls lose in lowering the poles at a node, at worst. Each term brings a digit and takes two divisions, which cost
+/// e/(p − 1) digits each on average.
+pub fn node_guard(p: u64, e: i64, digits: i64) -> i64 {
+    if p == 2 { 0 } else { (2 * e * digits / (p as i64 - 1) - digits).max(0) }
+}

@@ -1,17 +1,18 @@
 //! Integrals within one residue disc, by power series with integral coefficients.
 
-use crate::algebra::{Element, Field};
-use crate::cohomology::frobenius::Expansions;
-use crate::fields::{Hensel, LocalField, Qp, Tail, least_precision};
-use crate::kernel::Ring;
+use super::conjugates::Conjugates;
+use crate::cohomology::frobenius::{Expansions, Fraction};
+use crate::fields::{LocalField, Tail};
+use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, watch};
+use std::borrow::Cow;
 use std::iter::successors;
 
 /// A sum of paths from the centre of a disc, as p^shift times its integrals of the tⁿ·dt.
-pub struct Paths<R: Ring> {
-    weights: Vec<R::Residue>,
+pub struct Paths<A: IntegerRing> {
+    weights: Vec<A::Integer>,
     /// The valuation of the integral of the later terms of an integral series.
-    tail: i64,
+    pub tail: i64,
 }
 
 /// How many terms of a series an integral needs, and the valuation of those left out.
@@ -46,12 +47,14 @@ impl Cut {
     }
 }
 
-impl<R: Ring> Paths<R> {
+impl<A: IntegerRing> Paths<A> {
     /// From x to x + δ, with v(δ) ≥ 1.
-    pub fn along(expansions: &Expansions<R>, delta: &R::Residue, cut: Cut) -> Self {
-        Paths { weights: scaled(&expansions.k.ring, &expansions.inverses[1..cut.terms], delta), tail: cut.tail }
+    pub fn along(expansions: &Expansions<A::Scalars>, ring: &A, delta: &A::Integer, cut: Cut) -> Self {
+        Paths { weights: scaled(ring, expansions.inverses[1..cut.terms].iter(), delta.clone(), delta), tail: cut.tail }
     }
+}
 
+impl<R: Ring> Paths<R> {
     /// From 1 to each p-th root of unity. The sum of the (ζ − 1)^m is p times the constant term of (z − 1)^m modulo
     /// z^p − 1.
     pub fn to_roots_of_unity(expansions: &Expansions<R>, cut: Cut) -> Self {
@@ -70,120 +73,143 @@ impl<R: Ring> Paths<R> {
     }
 
     /// The paths with x multiplied by an integral factor.
-    pub fn stretched(&self, ring: &R, factor: &R::Residue) -> Self {
-        Paths { weights: scaled(ring, &self.weights, factor), tail: self.tail }
+    pub fn stretched<A: IntegerRing<Scalars = R>>(&self, ring: &A, factor: &A::Integer) -> Paths<A> {
+        Paths { weights: scaled(ring, self.weights.iter(), factor.clone(), factor), tail: self.tail }
     }
 }
 
-/// The a_n·x^(n+1).
-fn scaled<R: Ring>(ring: &R, a: &[R::Residue], x: &R::Residue) -> Vec<R::Residue> {
-    a.iter().zip(successors(Some(x.clone()), |power| Some(ring.mul(power, x)))).map(|(a, x)| ring.mul(a, &x)).collect()
+/// The a_n·first·xⁿ.
+fn scaled<'a, A: IntegerRing>(
+    ring: &A,
+    a: impl Iterator<Item = &'a Scalar<A>>,
+    first: A::Integer,
+    x: &A::Integer,
+) -> Vec<A::Integer> {
+    a.zip(successors(Some(first), |power| Some(ring.product(power, x))))
+        .map(|(a, x)| ring.scalar_multiple(&x, a))
+        .collect()
 }
 
 /// A series G in t = x − centre with the constant term 1, of which 1/y or √t/y is a multiple.
-pub struct BranchSeries<'a, R: Ring> {
-    expansions: &'a Expansions<R>,
-    pub centre: R::Residue,
-    series: Vec<R::Residue>,
-    known: i64,
+pub struct BranchSeries<'a, A: IntegerRing> {
+    expansions: &'a Expansions<A::Scalars>,
+    /// They lie in the disc and its conjugates.
+    pub points: Conjugates<'a, A>,
+    centre: A::Integer,
+    series: Vec<A::Integer>,
 }
 
-/// The coefficients of f(x + t).
-fn shifted<R: Ring>(ring: &R, f: &[R::Residue], x: &R::Residue) -> Vec<R::Residue> {
-    let mut f = f.to_vec();
-    for done in 1..f.len() {
-        for i in (done..f.len()).rev() {
-            f[i - 1] = ring.add(&f[i - 1], &ring.mul(&f[i], x));
-        }
-    }
-    f
-}
-
-impl<'a, R: Ring> BranchSeries<'a, R> {
-    /// With G = s^(−½), up to a factor.
-    fn new(expansions: &'a Expansions<R>, centre: R::Residue, s: &[R::Residue], terms: usize) -> Step<Self> {
-        Ok(BranchSeries { expansions, centre, series: expansions.inverse_root(s, terms)?, known: expansions.known })
-    }
-
+impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     /// About a point where y is a unit.
-    pub fn about(expansions: &'a Expansions<R>, x: R::Residue, terms: usize) -> Step<Self> {
-        let s = shifted(&expansions.k.ring, &expansions.residues_of_f, &x);
-        Self::new(expansions, x, &s, terms)
+    pub fn about(expansions: &'a Expansions<A::Scalars>, points: Conjugates<'a, A>, terms: usize) -> Step<Self> {
+        let s = points.shifted(&expansions.residues_of_f, &points.x, expansions.f.len());
+        let series = expansions.inverse_root(points.ring, &s, terms)?;
+        Ok(BranchSeries { expansions, centre: points.x.clone(), points, series })
     }
 
-    /// About the Weierstrass point beside (x, y), with a path and a factor. The integral of r·dx/y from the opposite
-    /// point to (x, y) is the factor times that of r·G·dt along the path.
+    /// About the Weierstrass point beside (x, y), with a path, and a factor and its digits. The integral of r·dx/y from the
+    /// opposite point to (x, y) is the factor times that of r·G·dt along the path.
     ///
     /// With f = t·q, the primitive of tⁿ·dt/√t is 2·√t·tⁿ/(2n + 1), and √t/√q(0) = y·G/q(0).
     pub fn weierstrass(
-        expansions: &'a Expansions<R>,
-        (x, y): (&R::Residue, &Element<Qp<R>>),
-    ) -> Step<(Self, Paths<R>, Element<Qp<R>>)> {
-        let (k, ring) = (&expansions.k, &expansions.k.ring);
-        let cut = Cut::of_weierstrass_path(k.prime(), expansions.omitted());
-        let start = k.reduce(&k.neg(&k.enclose(x.clone(), 1)))?;
-        let factor = k.lift_factor(&expansions.f, &[start, 1])?;
-        let root = k.residue(&k.neg(&factor[0]))?;
-        let (q, delta) = (shifted(ring, &expansions.residues_of_f, &root).split_off(1), ring.sub(x, &root));
-        let mut disc = Self::new(expansions, root, &q, cut.terms)?;
-        disc.known = disc.known.min(least_precision(&factor));
-        let powers = successors(Some(ring.small(1)), |power| Some(ring.mul(power, &delta)));
-        let weights = (0..cut.terms).zip(powers).map(|(n, power)| ring.mul(&power, &expansions.inverses[2 * n + 1]));
-        let factor = k.div(&k.times(&k.mul(y, &disc.value(&delta, 2)), 4), &k.enclose(q[0].clone(), disc.known))?;
-        Ok((disc, Paths { weights: weights.collect(), tail: cut.tail }, factor))
+        expansions: &'a Expansions<A::Scalars>,
+        points: Conjugates<'a, A>,
+        y: &A::Integer,
+    ) -> Step<(Self, Paths<A>, (A::Integer, i64))> {
+        let (ring, f, scalars) = (points.ring, &expansions.residues_of_f, &expansions.k.ring);
+        let (cut, centre) = (Cut::of_weierstrass_path(expansions.k.prime(), expansions.omitted()), points.root_of(f)?);
+        let (q, delta) = (points.shifted(f, &centre, f.len()).split_off(1), ring.difference(points.x.clone(), &centre));
+        let disc = BranchSeries { expansions, series: expansions.inverse_root(ring, &q, cut.terms)?, points, centre };
+        let odd = expansions.inverses[1..2 * cut.terms].iter().step_by(2);
+        let path = Paths { weights: scaled(ring, odd, ring.constant(scalars.small(1)), &delta), tail: cut.tail };
+        let (value, known) = disc.value(&delta, 2);
+        let factor = ring.product(&ring.product(y, &value), &ring.unit_inverse(&q[0])?);
+        Ok((disc, path, (ring.scalar_multiple(&factor, &scalars.small(4)), known)))
     }
 
-    /// G at a t of at least the given valuation.
-    pub fn value(&self, t: &R::Residue, valuation: i64) -> Element<Qp<R>> {
-        let (k, terms) = (&self.expansions.k, self.series.len().min(self.expansions.digits_of_weights() as usize));
-        let value = self.series[..terms].iter().rev().fold(k.ring.zero(), |sum, c| k.ring.add(&k.ring.mul(&sum, t), c));
-        k.enclose(value, self.known.min(valuation * terms as i64))
+    /// G at a t of at least the given valuation, and the digits that the cut leaves it.
+    pub fn value(&self, t: &A::Integer, valuation: i64) -> (A::Integer, i64) {
+        let terms = self.series.len().min(self.expansions.digits_of_weights() as usize);
+        (self.divided(&self.series[..terms], t, |_, _| ()), valuation * terms as i64)
     }
 
-    /// It is p^shift times an integral.
-    fn enclosed(&self, sum: R::Residue, paths: &Paths<R>) -> Element<Qp<R>> {
-        self.expansions.k.enclose(sum, self.known.min(paths.tail + self.expansions.shift))
+    /// The value of a polynomial at τ. Each coefficient of its quotient by t − τ is shown, with its index.
+    #[inline]
+    fn divided(&self, a: &[A::Integer], tau: &A::Integer, mut visit: impl FnMut(usize, &A::Integer)) -> A::Integer {
+        let ring = self.points.ring;
+        a[..a.len() - 1].iter().enumerate().rev().fold(a[a.len() - 1].clone(), |quotient, (index, c)| {
+            visit(index, &quotient);
+            ring.sum(ring.product(&quotient, tau), c)
+        })
+    }
+
+    /// The quotient and the remainder by t − τ.
+    fn division(&self, a: &[A::Integer], tau: &A::Integer) -> (Vec<A::Integer>, A::Integer) {
+        let mut quotient = a[1..].to_vec();
+        let value = self.divided(a, tau, |index, c| quotient[index].clone_from(c));
+        (quotient, value)
+    }
+
+    /// p^shift times the integral of t^j times a series.
+    fn moment(&self, paths: &Paths<A>, j: usize, series: &[A::Integer]) -> A::Integer {
+        self.points.ring.sum_of_products(paths.weights[j.min(paths.weights.len())..].iter().zip(series))
     }
 
     /// p^shift times the integrals of x^j·G·dt, for j < deg f − 1.
-    pub fn moments(&self, paths: &Paths<R>) -> impl Iterator<Item = Element<Qp<R>>> {
-        let (ring, size) = (&self.expansions.k.ring, self.expansions.f.len() - 2);
-        let of_power = |j: usize| ring.dot(paths.weights[j.min(paths.weights.len())..].iter().zip(&self.series));
-        let mut moments: Vec<R::Residue> = (0..size).map(of_power).collect();
+    pub fn moments(&self, paths: &Paths<A>) -> Vec<A::Integer> {
+        let (ring, size) = (self.points.ring, self.expansions.f.len() - 2);
+        let mut moments = Vec::from_iter((0..size).map(|j| self.moment(paths, j, &self.series)));
         for done in 1..size {
             for j in (done..size).rev() {
-                moments[j] = ring.add(&moments[j], &ring.mul(&moments[j - 1], &self.centre));
+                moments[j] = ring.sum(ring.product(&moments[j - 1], &self.centre), &moments[j]);
             }
         }
-        moments.into_iter().map(|sum| self.enclosed(sum, paths))
+        moments
     }
 
-    /// p^shift times the integral of G·dt/(x − pole). If the pole is in the disc, then of (G − G(pole))·dt/(x − pole).
+    /// p^shift times the integral of fraction·G·dt, less its polar part if a pole is in the disc.
     ///
-    /// In that case a term t^m of G gives the tⁿ·τ^(m−1−n), with v(τ) ≥ 1. No path is so short that the bound on its
-    /// terms falls by more than 1 from each to the one before. So the cut in G costs no more than the tail of the path.
-    pub fn fraction(&self, paths: &Paths<R>, pole: &R::Residue) -> Step<Element<Qp<R>>> {
-        let (ring, weights) = (&self.expansions.k.ring, &paths.weights);
-        let (tau, mut quotient, mut sum) = (ring.sub(pole, &self.centre), ring.zero(), ring.empty_sum());
+    /// In that case the form is an integral series over t − τ, with v(τ) ≥ 1, and its term t^m gives the tⁿ·τ^(m−1−n). No path is
+    /// so short that the bound on its terms falls by more than 1 from each to the one before. So the cut in the series costs no
+    /// more than the tail of the path.
+    pub fn fraction(&self, paths: &Paths<A>, fraction: &Fraction<A::Scalars>) -> Step<A::Integer> {
         watch::poll()?;
-        if self.holds(pole) {
-            for (weight, c) in weights.iter().zip(&self.series[1..=weights.len()]).rev() {
-                quotient = ring.add(&ring.mul(&quotient, &tau), c);
-                ring.accumulate(&mut sum, weight, &quotient);
-            }
-        } else {
-            let inverse = ring.invert(&tau)?;
-            for (weight, c) in weights.iter().zip(&self.series[..weights.len()]) {
-                quotient = ring.mul(&ring.sub(&quotient, c), &inverse);
-                ring.accumulate(&mut sum, weight, &quotient);
+        let (ring, shifted) = (self.points.ring, |a: &[Scalar<A>]| self.points.shifted(a, &self.centre, a.len()));
+        let (mut top, mut bottom) = (shifted(&fraction.numerator), shifted(&fraction.denominator));
+        let mut pole = None;
+        if !self.points.is_unit(&bottom[0]) {
+            let tau = ring.difference(self.points.root_of(&fraction.denominator)?, &self.centre);
+            let weight;
+            ((top, weight), bottom) = (self.division(&top, &tau), self.division(&bottom, &tau).0);
+            pole = Some((tau, weight));
+        }
+        // The series is G over the bottom, which is scaled to start with 1.
+        let (mut series, scale) = (
+            Cow::from(&self.series[..=paths.weights.len().min(self.series.len() - 1)]),
+            ring.unit_inverse(&bottom[0])?,
+        );
+        let lower = Vec::from_iter(bottom[1..].iter().map(|c| ring.product(c, &scale)));
+        if !lower.is_empty() {
+            let series = series.to_mut();
+            for m in 1..series.len() {
+                let (earlier, rest) = series.split_at_mut(m);
+                let taken = match &lower[..] {
+                    [only] => ring.product(only, &earlier[m - 1]),
+                    _ => ring.sum_of_products(lower.iter().zip(earlier.iter().rev())),
+                };
+                ring.lower_by(&mut rest[0], &taken);
             }
         }
-        Ok(self.enclosed(ring.finish(sum), paths))
+        let mut moments = Vec::from_iter((0..top.len()).map(|j| self.moment(paths, j, &series)));
+        if let Some((tau, weight)) = pole {
+            moments.push(self.moment(paths, 0, &self.division(&series, &tau).0));
+            top.push(weight);
+        }
+        Ok(ring.product(&ring.sum_of_products(top.iter().zip(&moments)), &scale))
     }
 
-    /// Whether x lies under the disc.
-    pub fn holds(&self, x: &R::Residue) -> bool {
-        let ring = &self.expansions.k.ring;
-        ring.strip(&mut ring.sub(x, &self.centre), 1) == 1
+    /// Whether a pole lies under the disc.
+    pub fn holds(&self, fraction: &Fraction<A::Scalars>) -> bool {
+        !self.points.is_unit(&self.points.shifted(&fraction.denominator, &self.centre, 1)[0])
     }
 }

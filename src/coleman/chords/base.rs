@@ -36,6 +36,8 @@ const DRAWS_FOR_NO_POINTS: u64 = 12;
 const DRAWS_FOR_NO_REPEATS: u64 = 30;
 const DRAWS_FOR_NO_WEIERSTRASS: u64 = 60;
 const DRAWS: u64 = 240;
+/// Over a larger field, a curve of genus 1 has an affine point that is no Weierstrass point.
+const POINTLESS_SIZE: u64 = 11;
 /// At many digits u is cut to about this many bits, which makes products with it cheap and leaves it generic.
 const SHORT_BITS: u32 = 10;
 /// The digits to which u is lifted before that, which are mostly enough.
@@ -76,7 +78,10 @@ impl<K: LocalField> Base<K> {
         let (k, g, mut random) = (model.k, model.genus(), Random::new(seed));
         let (residues, f) = (k.residue_field(), k.reduction(model.f)?);
         let exact_norm = |v: &[Element<K>]| k.poly_sub(&k.poly_mul(v, v), model.f);
-        for draw in if f.is_empty() { DRAWS_FOR_NO_WEIERSTRASS } else { 0 }..DRAWS {
+        let is_regular = |index| residues.quadratic_character(&residues.evaluate(&f, &residues.numbered(index))) == 1;
+        let size = residues.size().to_u64().filter(|&size| g == 1 && size % 2 == 1 && size <= POINTLESS_SIZE);
+        let needs_weierstrass = f.is_empty() || size.is_some_and(|size| !(0..size).any(is_regular));
+        for draw in if needs_weierstrass { DRAWS_FOR_NO_WEIERSTRASS } else { 0 }..DRAWS {
             let mut v: Poly<K> = (0..g + 2 + draw as usize / 100).map(|_| k.random_integer(&mut random)).collect();
             let norm = if k.prime() == 2 {
                 v = k.poly_add(h, &k.poly_add(&v, &v));

@@ -7,7 +7,7 @@ use crate::coleman::integrals::meromorphic;
 use crate::curve::equation::genus;
 use crate::curve::function::Function;
 use crate::curve::{Change, Divisor, Piece, Summand, Term};
-use crate::fields::{Hensel, LocalField, Number, PrimeField, Qp, double_integral_tail};
+use crate::fields::{Hensel, LocalField, Number, Qp, double_integral_tail};
 use crate::kernel::{Matrix, Ring};
 use crate::runtime::{Step, Stop};
 
@@ -32,26 +32,59 @@ pub struct AtCentre<R: Ring> {
     pub square: Element<Qp<R>>,
     pub unit: Poly<Qp<R>>,
     /// κ/Y, without the power of z.
-    measure: Poly<Qp<R>>,
+    pub measure: Poly<Qp<R>>,
     /// Entry m of each belongs to z^(m−δ)·dz/z in κ·ω_j.
     pub forms: Matrix<Element<Qp<R>>>,
     /// 1/(m − δ), after a zero.
-    weights: Poly<Qp<R>>,
+    pub weights: Poly<Qp<R>>,
+    /// 1/m, from m = 1 on.
+    pub inverses: Poly<Qp<R>>,
+    /// x is the first plus the second times z, over 1 less the third times z.
+    abscissa: [Element<Qp<R>>; 3],
+}
+
+impl<R: Ring> AtCentre<R> {
+    /// A series, and its products with the powers of x(z^stride): one for each form.
+    pub fn multiples(&self, k: &Qp<R>, first: Poly<Qp<R>>, stride: usize, count: usize) -> Matrix<Element<Qp<R>>> {
+        let mut all = vec![first];
+        while all.len() < count {
+            let (last, mut next) = (&all[all.len() - 1], Vec::with_capacity(all[0].len()));
+            for (n, c) in last.iter().enumerate() {
+                next.push(match n.checked_sub(stride) {
+                    None => k.mul(c, &self.abscissa[0]),
+                    Some(m) => k.dot(self.abscissa.iter().zip([c, &last[m], &next[m]])),
+                });
+            }
+            all.push(next);
+        }
+        all
+    }
 }
 
 impl<'a, R: Ring> LineCentre<'a, R> {
-    /// Of the disc of an x above which the curve y² = f has a point.
-    pub fn new(k: &'a Qp<R>, curve: &LocalCurve, f: &[Element<Qp<R>>], x: &Element<Qp<R>>, digits: i64) -> Step<Self> {
-        let (residues, residue, count) = (PrimeField(k.prime()), k.reduce(x)?, f.len() - 2);
-        let y = residues.square_root_of(k.reduce(&k.evaluate(f, &k.lift(&residue)))?).ok_or(Stop::TooFewDigits)?;
-        if y == 0 {
-            let x = k.neg(&k.lift_factor(f, &[residues.neg(&residue), 1])?[0]);
-            return Ok(LineCentre { k, x, is_root: true, start: vec![k.zero(); count] });
+    /// Of the disc of an x. Its start is left at zero, which is right for a root.
+    pub fn new(k: &'a Qp<R>, f: &[Element<Qp<R>>], x: &Element<Qp<R>>) -> Step<Self> {
+        let (residue, start) = (k.reduce(x)?, vec![k.zero(); f.len() - 2]);
+        let is_root = k.reduce(&k.evaluate(f, &k.lift(&residue)))? == 0;
+        let x = match is_root {
+            true => k.neg(&k.lift_factor(f, &[k.residue_field().neg(&residue), 1])?[0]),
+            false => k.lift(&residue),
+        };
+        Ok(LineCentre { k, x, is_root, start })
+    }
+
+    /// Finds the start by the ladder, which is the cheaper way if no other disc is to be reached.
+    pub fn integrate(&mut self, curve: &LocalCurve, f: &[Element<Qp<R>>], digits: i64) -> Step<()> {
+        let (k, x, count) = (self.k, &self.x, f.len() - 2);
+        if self.is_root {
+            return Ok(());
         }
-        let x = k.lift(&residue);
-        let y = k.sharpen_sqrt(f, &[k.neg(&x), k.one()], &[k.add_error(&k.lift(&y), 1)])?.swap_remove(0);
-        let point =
-            Summand::Affine(Piece { u: vec![Number::from(residue).negated(), 1.into()], v: vec![k.to_number(&y)] });
+        let y = k.residue_field().square_root_of(k.reduce(&k.evaluate(f, x))?).ok_or(Stop::TooFewDigits)?;
+        let y = k.sharpen_sqrt(f, &[k.neg(x), k.one()], &[k.add_error(&k.lift(&y), 1)])?.swap_remove(0);
+        let point = Summand::Affine(Piece {
+            u: vec![Number::from(k.reduce(x)?).negated(), 1.into()],
+            v: vec![k.to_number(&y)],
+        });
         let path = Divisor::new(
             [(point.opposite(), -2), (point, 2)].map(|(summand, n)| Term { summand, halves: n.into() }).into(),
         )?;
@@ -62,7 +95,8 @@ impl<'a, R: Ring> LineCentre<'a, R> {
             &Number::default(),
             digits + 2,
         )?;
-        Ok(LineCentre { k, start: k.scaled(&k.import_all(&twice), &k.over(&y, 2)?), x, is_root: false })
+        self.start = k.scaled(&k.import_all(&twice), &k.over(&y, 2)?);
+        Ok(())
     }
 
     /// With x = (centre + slope·z)/(1 + tilt·z), and Y = y·(1 + tilt·z)^(g+1).
@@ -74,19 +108,19 @@ impl<'a, R: Ring> LineCentre<'a, R> {
     ) -> Step<AtCentre<R>> {
         let (k, g) = (self.k, genus(f));
         let change = Change { top: [self.x.clone(), slope], bottom: [k.one(), tilt], y_scale: k.one() };
+        let abscissa =
+            [self.x.clone(), change.top[1].clone(), k.neg(&change.bottom[1])].map(|c| k.with_exponent_zero(c));
         let unit = change.equation(k, f).split_off(usize::from(self.is_root));
         let measure = windows(k, &unit, -1, (1, 1, length))?;
         let first = k.scaled(&change.holomorphic(k, &[k.one()], g), &k.inverse(&k.integer(2))?);
-        let times_x = |form: &Poly<Qp<R>>| {
-            Some(k.series_div_monic(&k.series_mul(form, &change.top, length), &change.bottom, length))
-        };
-        let forms = std::iter::successors(Some(k.raised(&k.series_mul(&first, &measure, length - 1), 1)), times_x)
-            .take(f.len() - 2)
-            .collect();
+        let first = k.raised(&k.series_mul(&k.with_exponents_zero(&first), &measure, length - 1), 1);
         let inverses = k.inverses_up_to(length as i64 * (1 + i64::from(self.is_root)))?;
         let weight = |m: usize| if self.is_root { k.times(&inverses[2 * m - 2], 2) } else { inverses[m - 1].clone() };
         let weights = std::iter::once(k.zero()).chain((1..length).map(weight)).collect();
-        Ok(AtCentre { square: unit[0].clone(), unit, measure, forms, weights })
+        let mut series =
+            AtCentre { square: unit[0].clone(), unit, measure, forms: Vec::new(), weights, inverses, abscissa };
+        series.forms = series.multiples(k, k.with_exponents_zero(&first), 1, f.len() - 2);
+        Ok(series)
     }
 
     /// κ·I_j, whose entry m belongs to z^(m−δ).
@@ -101,7 +135,7 @@ impl<'a, R: Ring> LineCentre<'a, R> {
         let first = (1..).find(|&n| double_integral_tail(k.prime(), n) + floor >= digits).unwrap_or(1);
         let (tail, length) = (double_integral_tail(k.prime(), first) + floor, first as usize + shift + 1);
         let (series, z) = (self.expanded(f, [k.one(), k.zero()], length)?, k.normalised(k.sub(x, &self.x)));
-        let (scale, inverses) = (k.inverse(&series.square)?, k.inverses_up_to(length as i64)?);
+        let (scale, inverses) = (k.inverse(&series.square)?, &series.inverses);
         let value = |terms: &[Element<Qp<R>>]| k.mul(&k.add_error(&k.evaluate(terms, &z), tail), &scale);
         let primitives = Vec::from_iter((0..series.forms.len()).map(|j| self.primitive(&series, j)));
         let single = |primitive: &Poly<Qp<R>>| {
@@ -112,7 +146,7 @@ impl<'a, R: Ring> LineCentre<'a, R> {
                 .series_mul(form, primitive, length)
                 .into_iter()
                 .skip(shift + 1)
-                .zip(&inverses)
+                .zip(inverses)
                 .map(|(c, inverse)| k.mul(&c, inverse));
             value(&Vec::from_iter(std::iter::once(k.zero()).chain(terms)))
         };

@@ -21,22 +21,24 @@ fn attempt<R: Ring>(
     curve: &LocalCurve,
     ends: [&Summand; 2],
     count: usize,
-    digits: i64,
+    target: i64,
 ) -> Step<Matrix<Padic>> {
     let model = SmoothModel::new(k, curve, ends, count)?;
     let own = model.curve(curve)?;
     let own = own.as_deref().unwrap_or(curve);
     let [first, second] = ends.map(|end| model.point(end));
     let points = [first?, second?];
-    let start = LineCentre::new(k, own, &model.f, &points[0][0], digits)?;
-    let is_near = k.reduce(&points[1][0])? == k.reduce(&start.x)?;
-    let other = (!is_near).then(|| LineCentre::new(k, own, &model.f, &points[1][0], digits)).transpose()?;
-    let mut values =
-        [start.at(&model.f, &points[0], digits)?, other.as_ref().unwrap_or(&start).at(&model.f, &points[1], digits)?];
-    if let Some(end) = &other {
-        let crossing = between::crossing(k, own, &model.f, [&start, end], digits)?;
-        values[1].double = values[1].double.iter().zip(crossing).map(|(row, more)| k.plus(more, row)).collect();
+    let (f, digits) = (&model.f, target + 2);
+    let [mut start, mut end] = [LineCentre::new(k, f, &points[0][0])?, LineCentre::new(k, f, &points[1][0])?];
+    let mut crossing = Vec::new();
+    if k.reduce(&start.x)? == k.reduce(&end.x)? {
+        start.integrate(own, f, digits)?;
+        end.start.clone_from(&start.start);
+    } else {
+        crossing = between::crossing(k, own, f, [&mut start, &mut end], target)?;
     }
+    let mut values = [start.at(f, &points[0], digits)?, end.at(f, &points[1], digits)?];
+    values[1].double.iter_mut().zip(crossing).for_each(|(row, more)| *row = k.plus(more, row));
     let [from, to]: [Primitives<R>; 2] = model.for_user(values, &points, digits)?;
     let single = k.poly_sub(&to.single, &from.single);
     let row = |i: usize| {
@@ -53,9 +55,9 @@ pub fn double_integrals(curve: &LocalCurve, ends: [&Summand; 2], count: usize, d
     let p = curve.prime();
     curve.model.require_good_and_odd(&p, "iterated", "choose another prime")?;
     let input = curve.input_precision(ends.iter().flat_map(|end| end.numbers()));
-    let entries = refine(digits, 6 + 2 * floor_log(p, 20 * (digits + 6)), input, |sizes| {
-        with_ring!(few &p.into(), sizes.working, R => {
-            Ok(attempt(&Qp::<R>::new(&p.into(), sizes.working), curve, ends, count, sizes.target + 2)?.concat())
+    let entries = refine(digits, 6 + 3 * floor_log(p, 8 * (digits + 6)), input, |sizes| {
+        with_ring!(&p.into(), sizes.working, R => {
+            Ok(attempt(&Qp::on(R::narrow(&p.into(), sizes.working)), curve, ends, count, sizes.target)?.concat())
         })
     })?;
     Ok(entries.chunks(count).map(|row| row.iter().map(|entry| entry.truncated(digits)).collect()).collect())

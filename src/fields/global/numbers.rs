@@ -190,9 +190,7 @@ impl Number {
         };
         let (k, modulus) = (Numbers, Vec::from_iter(field.polynomial.iter().map(Number::from)));
         let centre = Vec::from_iter(self.coordinates().map(Number::from));
-        let powers = std::iter::successors(Some(centre.clone()), |power| Some(k.mul_mod(power, &centre, &modulus)));
-        let traces = Vec::from_iter(powers.take(field.degree()).map(|power| k.trace(&power, &modulus)));
-        k.with_power_sums(&traces).map_or(true, |own| {
+        k.with_power_sums(&k.power_sums(&centre, &modulus, field.degree())).map_or(true, |own| {
             own[1..].iter().zip(1..).any(|(c, i)| c.valuation(p) + i * precision <= own[0].valuation(p))
         })
     }

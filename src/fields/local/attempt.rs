@@ -150,6 +150,10 @@ impl Schedule {
             (_, Outcome::UnluckyDraw) => attempt.raised(0, 0),
             (Schedule::Steady, Outcome::TooFewDigits) if attempt.working > input.ample => return None,
             (Schedule::Steady, Outcome::TooFewDigits) => attempt.raised(guard.min(attempt.target), guard + 4),
+            // A longer series may lose more to rounding than it gains, so the guard must outgrow it.
+            (Schedule::Steady, Outcome::Short { reached, has_gained: false }) if input.is_exact() => {
+                attempt.raised((digits - reached).min(digits.max(8)), guard + 2 * (digits - reached))
+            }
             (Schedule::Steady, Outcome::Short { reached, .. }) if input.is_exact() => {
                 attempt.raised(digits - reached, (digits - reached) / 2 + 1)
             }
@@ -296,6 +300,17 @@ mod tests {
         assert_eq!(workings(|| Stop::UnluckyDraw), (vec![8; 4], Error::Cancelled));
         assert_eq!(workings(|| Stop::TooFewDigits), (vec![8, 8, 16, 31], Error::Cancelled));
         assert!(matches!(workings(|| Stop::DivisionByZero), (tried, Error::Internal(_)) if tried.len() == 1));
+    }
+
+    #[test]
+    fn the_guard_outgrows_a_loss_that_is_a_multiple_of_the_length_of_a_series() {
+        for rate in 1..12 {
+            let run = |attempt: Attempt| {
+                assert!(attempt.working < 400 * rate * rate, "at the rate {rate}");
+                Ok(GoodFor((), attempt.target.min(attempt.working - rate * attempt.target)))
+            };
+            assert!(refine(30, 3, InputPrecision::EXACT, run).unwrap().1 >= 30);
+        }
     }
 
     #[test]

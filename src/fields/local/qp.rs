@@ -4,7 +4,7 @@ use super::cost::long_product_length;
 use super::logarithm::logarithm;
 use crate::algebra::{Field, Poly};
 use crate::fields::{HasPrecision, INFINITE, LocalField, Number, Padic, PrimeField, least_precision};
-use crate::kernel::{Big, Ring, kronecker_product, nearest_to_zero, remainder, split_small};
+use crate::kernel::{Big, Ring, nearest_to_zero, polynomial_product, remainder, split_small};
 use crate::runtime::{Step, Stop};
 use rug::Integer;
 use rug::ops::Pow;
@@ -250,7 +250,7 @@ impl<R: Ring> Field for Qp<R> {
         let ball = |residue| {
             if e + f > INFINITE / 2 { self.zero() } else { self.sum_ball(residue, e + f, (m + f).min(n + e)) }
         };
-        Some(kronecker_product(&self.ring, &a, &b).into_iter().map(ball).collect())
+        Some(polynomial_product(&self.ring, &a, &b).into_iter().map(ball).collect())
     }
 }
 

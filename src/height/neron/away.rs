@@ -1,8 +1,9 @@
 //! The terms of a global height away from p, with no factoring.
 
-use super::bounds::{Invariants, may_split_above_two};
+use super::bounds::may_split_above_two;
+use super::pairs::{Pairs, Source};
 use super::site::Site;
-use super::symbol::{LocalModel, Symbols};
+use super::symbol::{Proof, Symbols};
 use crate::algebra::{Euclid, Polynomials};
 use crate::curve::{Divisor, Equation, Term};
 use crate::fields::{Number, NumberField, Numbers, cleared};
@@ -22,12 +23,18 @@ pub struct Contribution {
 ///
 /// Where the cover does not split at the Gauss point, only points with the same x modulo the place do. A point meets
 /// itself or its opposite only if it is at infinity, beside a conjugate, Weierstrass modulo the place, or above 2.
-fn meetings(invariants: &Invariants, divisors: &[Divisor], pairs: &[(usize, usize)]) -> Step<Vec<Number>> {
+fn meetings(Pairs { source, divisors, pairs, .. }: &Pairs) -> Step<Vec<Number>> {
+    let invariants = match source {
+        Source::Formulas(cubic, formulas) => {
+            return Ok(formulas.iter().map(|formula| cubic.support(formula)).collect::<Step<Vec<_>>>()?.concat());
+        }
+        Source::Invariants(invariants) => invariants,
+    };
     let (k, mut numbers) = (Numbers, Vec::new());
     let form = |term: &Term| cleared(&term.summand.abscissas()).0;
     let forms: Vec<Vec<Vec<Number>>> =
         divisors.iter().map(|divisor| divisor.terms.iter().map(form).collect()).collect();
-    for &(i, j) in pairs {
+    for &(i, j) in *pairs {
         for (a, b) in forms[i].iter().flat_map(|a| forms[j].iter().map(move |b| (a, b))) {
             if a == b {
                 numbers.extend([k.resultant(a, &invariants.form)?, k.resultant(a, &k.derivative(a))?, 2.into()]);
@@ -41,11 +48,12 @@ fn meetings(invariants: &Invariants, divisors: &[Divisor], pairs: &[(usize, usiz
 }
 
 /// A coprime base for the primes under the places at which a symbol may be nonzero.
-fn primes_that_matter(invariants: &Invariants, meetings: &[Number], is_rational: bool) -> Step<CoprimeBase> {
+fn primes_that_matter(source: &Source, meetings: &[Number], is_rational: bool) -> Step<CoprimeBase> {
     let mut base = CoprimeBase::default();
     for number in meetings {
         base.add(number.norm()?.numer())?;
     }
+    let Source::Invariants(invariants) = source else { return Ok(base) };
     base.add(&invariants.split_primes.clone().remove_factor(&2.into()).0)?;
     if !is_rational || may_split_above_two(&invariants.form, &2u64)? {
         base.add(&2.into())?;
@@ -61,12 +69,9 @@ fn primes_that_matter(invariants: &Invariants, meetings: &[Number], is_rational:
 /// The symbols at each site of one element of a coprime base. Sites part as they must, and a factor of the element ends
 /// the work.
 struct Away<'a> {
-    equation: &'a Equation,
     field: Option<&'a Arc<NumberField>>,
-    invariants: Invariants,
     meetings: Vec<Number>,
-    divisors: &'a [Divisor],
-    pairs: &'a [(usize, usize)],
+    pairs: Pairs<'a>,
 }
 
 impl Away<'_> {
@@ -87,18 +92,17 @@ impl Away<'_> {
     /// None at a site that only shares its prime with one that matters.
     fn at(&self, site: &Site) -> Step<Option<Symbols>> {
         let mut matters = self.field.is_none();
-        match site {
-            Site::Place(places, index) if site.base() == 2 => {
-                matters |= may_split_above_two(&self.invariants.form, &*places[*index])?
+        match (&self.pairs.source, site) {
+            (Source::Formulas(..), _) => {}
+            (Source::Invariants(invariants), Site::Place(places, index)) if site.base() == 2 => {
+                matters |= may_split_above_two(&invariants.form, &*places[*index])?
             }
-            _ => matters |= self.invariants.split_primes.clone().gcd(&site.base()) > 1,
+            (Source::Invariants(invariants), _) => matters |= invariants.split_primes.clone().gcd(&site.base()) > 1,
         }
         for number in &self.meetings {
             matters = matters || site.valuation(number)? > 0;
         }
-        matters
-            .then(|| LocalModel::new(self.equation, &self.invariants, site)?.symbols(self.divisors, self.pairs))
-            .transpose()
+        matters.then(|| self.pairs.at(site)).transpose()
     }
 }
 
@@ -110,11 +114,10 @@ pub fn contributions(
     divisors: &[Divisor],
     pairs: &[(usize, usize)],
 ) -> Result<(Vec<Contribution>, bool)> {
-    let invariants = Invariants::new(&equation.f)?;
-    let meetings = meetings(&invariants, divisors, pairs)?;
-    let mut pending = primes_that_matter(&invariants, &meetings, field.is_none())?.0;
-    let (away, mut found, mut is_quoted) =
-        (Away { equation, field, invariants, meetings, divisors, pairs }, Vec::new(), false);
+    let pairs = Pairs::new(equation, divisors, pairs)?;
+    let meetings = meetings(&pairs)?;
+    let mut pending = primes_that_matter(&pairs.source, &meetings, field.is_none())?.0;
+    let (away, mut found, mut is_quoted) = (Away { field, meetings, pairs }, Vec::new(), false);
     while !pending.is_empty() {
         let outcomes = threads::map("symbols", pending.len(), |index| match away.above(&pending[index]) {
             Err(Stop::Refused(error)) => Err(error),
@@ -127,8 +130,8 @@ pub fn contributions(
                 pending.extend(finer.0);
                 continue;
             }
-            for (site, Symbols { values, uses_bound }) in outcome? {
-                is_quoted |= uses_bound && base == 2;
+            for (site, Symbols { values, proof }) in outcome? {
+                is_quoted |= proof == Proof::QuotedBound;
                 found.extend(
                     values.iter().any(|value| !value.is_zero()).then_some(Contribution { site, symbols: values }),
                 );

@@ -2,7 +2,10 @@
 
 pub mod away;
 pub mod bounds;
-pub mod certificate;
-pub mod search;
+mod certificate;
+mod elliptic;
+pub mod pairs;
+mod root_free;
+mod search;
 pub mod site;
 pub mod symbol;

@@ -2,7 +2,7 @@
 
 use crate::algebra::Field;
 use crate::fields::{Block, FieldPlace, LocalField, Number, NumberField, Numbers, Place};
-use crate::runtime::Step;
+use crate::runtime::{Step, Stop};
 use rug::Integer;
 use std::sync::Arc;
 
@@ -62,13 +62,20 @@ impl Site {
         }
     }
 
-    /// Of an exact element.
+    /// Of an exact element. It stops if that tells the places of the site apart.
     pub fn valuation(&self, a: &Number) -> Step<i64> {
         match self {
             Site::Rational(_) if Numbers.is_zero(a) => Ok(crate::fields::INFINITE),
             Site::Rational(base) => {
-                Ok(crate::kernel::valuation(a.centre().numer(), base)
-                    - crate::kernel::valuation(a.centre().denom(), base))
+                let of = |n: &Integer| {
+                    let valuation = crate::kernel::valuation(n, base);
+                    if base.significant_bits() <= 32 {
+                        return Ok(valuation);
+                    }
+                    let common = n.clone().remove_factor(base).0.gcd(base);
+                    if common == 1 { Ok(valuation) } else { Err(Stop::Factor(common)) }
+                };
+                Ok(of(a.centre().numer())? - of(a.centre().denom())?)
             }
             Site::Place(places, index) => places[*index].valuation(a),
             Site::Block(block) => block.valuation(a),

@@ -4,22 +4,33 @@
 //! used as one: the ladder then stops if it can tell them apart.
 
 use super::bounds::{Bounds, Invariants};
+use super::root_free;
 use super::search::Search;
 use super::site::Site;
 use crate::algebra::Polynomials;
 use crate::coleman::chords::{ChordRule, EvenModel, LocalTerm, ModelMap, Tolerance, groups, start_terms};
 use crate::curve::{Change, Divisor, Equation, Piece};
 use crate::fields::{FieldPlace, LocalField, Number, Numbers, Place, Qp, until_exact, with_completion};
-use crate::height::cost::{afford_symbol, symbol_digits};
+use crate::height::cost::{afford_symbol, root_free_discs_pay, symbol_digits};
 use crate::kernel::with_ring;
 use crate::reduction::IntegralModel;
 use crate::runtime::{Random, Step, Stop};
 use rug::Rational;
 
-/// The symbol of each pair, and whether any of them rests on the bound on its denominator.
+/// The symbol of each pair.
 pub struct Symbols {
     pub values: Vec<Rational>,
-    pub uses_bound: bool,
+    pub proof: Proof,
+}
+
+/// The most that any of some symbols rests on.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Proof {
+    ClosedForm,
+    Certificate,
+    /// The bound on its denominator.
+    Bound,
+    QuotedBound,
 }
 
 /// An exact curve at one site, on the model where its bounds are least.
@@ -46,15 +57,14 @@ impl<'a> LocalModel<'a> {
             }
             _ => {
                 let ((bounds, content), change) = (invariants.bounds(site)?, Change::identity());
-                Ok(LocalModel {
-                    equation,
-                    site,
-                    change,
-                    y_shift: -content.div_euclid(2),
-                    h: None,
-                    charts: Vec::new(),
-                    bounds,
-                })
+                let mut charts = Vec::new();
+                // A singular point near infinity would cost many digits.
+                for t in (0..2 * invariants.form.len()).filter(|_| bounds.discriminant_valuation > 0) {
+                    if charts.len() < 3 && site.valuation(&Numbers.evaluate(&invariants.form, &t.into()))? == 0 {
+                        charts.push(Change::new(t, 1, 1, 0));
+                    }
+                }
+                Ok(LocalModel { equation, site, change, y_shift: -content.div_euclid(2), h: None, charts, bounds })
             }
         }
     }
@@ -75,6 +85,22 @@ impl<'a> LocalModel<'a> {
 
     /// The symbols of the given pairs of aligned divisors. At a shared point the tangent vector is d/dx.
     pub fn symbols(&self, divisors: &[Divisor], pairs: &[(usize, usize)]) -> Step<Symbols> {
+        let odd = divisors.iter().flat_map(|divisor| &divisor.terms).filter(|term| !term.summand.is_symmetric());
+        let degree = odd.map(|term| term.summand.degree()).max().unwrap_or(0);
+        self.symbols_by(
+            divisors,
+            pairs,
+            root_free_discs_pay(&self.site.base(), self.bounds.discriminant_valuation, degree),
+        )
+    }
+
+    /// The same, by discs with no root where they are to be tried and serve, and otherwise by the ladder.
+    pub(super) fn symbols_by(
+        &self,
+        divisors: &[Divisor],
+        pairs: &[(usize, usize)],
+        tries_discs: bool,
+    ) -> Step<Symbols> {
         let (LocalModel { equation, site, bounds, .. }, base) = (self, &self.site.base());
         let (f, g) = (Numbers.resized(equation.f.clone(), 2 * equation.genus() + 3), equation.genus());
         let keeps_all = |chart: &Change| {
@@ -86,16 +112,16 @@ impl<'a> LocalModel<'a> {
         let (change, h) = (self.change.then(&chart), self.h.as_ref().map(|h| chart.form(&Numbers, h, g + 1)));
         let ((e, degree), model) = (site.degrees(), (&change, h.as_deref()));
         until_exact(symbol_digits(base, site.degrees(), g, bounds.discriminant_valuation), |attempt| {
-            let (digits, seed) = (attempt.working, attempt.index);
+            let (digits, way) = (attempt.working, (attempt.index, tries_discs && base.is_odd()));
             afford_symbol(base, digits / e, e as usize * degree, g)?;
             match site {
                 Site::Rational(_) => {
-                    with_ring!(few base, digits, R => self.attempt(&Qp::<R>::new(base, digits), model, divisors, pairs, seed))
+                    with_ring!(few base, digits, R => self.attempt(&Qp::<R>::new(base, digits), model, divisors, pairs, way))
                 }
                 Site::Place(places, index) => with_completion!([FieldPlace] places[*index], digits, R => {
-                    self.attempt(&places[*index].completion::<R>(digits)?, model, divisors, pairs, seed)
+                    self.attempt(&places[*index].completion::<R>(digits)?, model, divisors, pairs, way)
                 }),
-                Site::Block(block) => self.attempt(&block.completion(digits)?, model, divisors, pairs, seed),
+                Site::Block(block) => self.attempt(&block.completion(digits)?, model, divisors, pairs, way),
             }
         })
     }
@@ -106,7 +132,7 @@ impl<'a> LocalModel<'a> {
         (change, h): (&Change, Option<&[Number]>),
         divisors: &[Divisor],
         pairs: &[(usize, usize)],
-        seed: u64,
+        (seed, tries_discs): (u64, bool),
     ) -> Step<Symbols> {
         let (mut change, bounds) = (change.convert(|n| k.embed(n))?, &self.bounds);
         change.y_scale = k.shift(&change.y_scale, self.y_shift);
@@ -125,6 +151,12 @@ impl<'a> LocalModel<'a> {
             let terms =
                 divisor.terms.iter().map(|term| Ok(LocalTerm { term, piece: model_map.piece(k, &term.summand)? }));
             moved.push(terms.collect::<Step<Vec<_>>>()?);
+        }
+        let by_discs = |&(i, j): &(usize, usize)| root_free::symbol(k, (&f, &model_map.change), [&moved[i], &moved[j]]);
+        match if tries_discs { pairs.iter().map(by_discs).collect() } else { Ok(None) } {
+            Ok(Some(values)) => return Ok(Symbols { values, proof: Proof::ClosedForm }),
+            Err(stop) if !stop.is_singular() => return Err(stop),
+            _ => {}
         }
         let h = h.map(|h| k.embed_all(h)).transpose()?;
         let mut search =
@@ -154,7 +186,11 @@ impl<'a> LocalModel<'a> {
         }
         Ok(Symbols {
             values: height_times_16.into_iter().map(|total| total / 16).collect(),
-            uses_bound: search.uses_bound,
+            proof: match search.uses_bound {
+                true if bounds.is_quoted => Proof::QuotedBound,
+                true => Proof::Bound,
+                false => Proof::Certificate,
+            },
         })
     }
 }

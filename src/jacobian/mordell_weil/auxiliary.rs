@@ -31,6 +31,10 @@ impl Orders {
         Ok(Orders { equation: equation.clone(), excluded, first, known: Vec::new() })
     }
 
+    pub fn starting_at(&self, first: u64) -> Self {
+        Orders { equation: self.equation.clone(), excluded: self.excluded.clone(), first, known: Vec::new() }
+    }
+
     pub fn excludes(&self, q: u64) -> bool {
         self.excluded.is_divisible_u(q as u32)
     }

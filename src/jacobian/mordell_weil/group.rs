@@ -3,9 +3,8 @@
 use super::auxiliary::Orders;
 use crate::curve::{Change, Divisor, Equation};
 use crate::fields::Numbers;
-
 use crate::jacobian::law::{Class, Combination, Jacobian};
-
+use crate::jacobian::model::clearing_denominators;
 use crate::jacobian::search;
 use crate::kernel::prime_factors;
 use crate::runtime::{Result, Step};
@@ -35,7 +34,19 @@ pub struct Group {
 impl Group {
     pub fn new(user: &Arc<Equation>, effort: u32) -> Result<Self> {
         let model = search::model(user)?;
-        let equation = model.equation().clone();
+        Self::on(user, model.equation().clone(), model.change, effort)
+    }
+
+    /// With no search to come, a cubic is only made integral: a smaller model would cost more than its torsion.
+    pub fn for_torsion(user: &Arc<Equation>, effort: u32) -> Result<Self> {
+        if user.f.len() > 4 {
+            return Self::new(user, effort);
+        }
+        let change = clearing_denominators(user);
+        Self::on(user, Equation::new(&change.equation(&Numbers, &user.f), &[])?.into(), change, effort)
+    }
+
+    fn on(user: &Arc<Equation>, equation: Arc<Equation>, change: Change, effort: u32) -> Result<Self> {
         let (mut orders, mut torsion_bound) = (Orders::new(&equation, 3)?, Integer::new());
         for index in 0..TORSION_PRIMES {
             if torsion_bound != 1 {
@@ -44,9 +55,9 @@ impl Group {
         }
         Ok(Group {
             user: Jacobian::of(user)?,
-            change: model.change,
+            change,
             law: Jacobian::of(&equation)?,
-            large: Orders::new(&equation, FIRST_LARGE_PRIME)?,
+            large: orders.starting_at(FIRST_LARGE_PRIME),
             equation,
             orders,
             torsion_bound,

@@ -8,5 +8,5 @@ mod polynomials;
 mod stack;
 
 pub use integers::{Multiplier, Operand, Plans};
-pub use polynomials::{Convolver, Prepared, kronecker_product};
+pub use polynomials::{Convolver, Prepared, polynomial_product};
 pub use stack::Images;

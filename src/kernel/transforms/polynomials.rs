@@ -2,6 +2,7 @@
 //! instructions for them, and by Kronecker's substitution into GMP everywhere.
 
 use super::stack::{Images, Spectra, Stack};
+use crate::kernel::cost::product_by_transforms_pays;
 use crate::kernel::{FIXED_WORDS, Ring, has_transforms};
 use crate::runtime::{Cache, watch};
 use rug::Integer;
@@ -45,7 +46,19 @@ fn product_in_steps(a: &Integer, b: &Integer, most_bits: u32) -> Integer {
     (product_in_steps(&high, short, most_bits) << half) + product_in_steps(&low, short, most_bits)
 }
 
-pub fn kronecker_product<R: Ring>(ring: &R, a: &[R::Residue], b: &[R::Residue]) -> Vec<R::Residue> {
+/// The whole product of two polynomials.
+pub fn polynomial_product<R: Ring>(ring: &R, a: &[R::Residue], b: &[R::Residue]) -> Vec<R::Residue> {
+    let length = a.len() + b.len() - 1;
+    if !R::IS_FIXED_WIDTH || !product_by_transforms_pays(ring.words(), [a.len(), b.len()]) {
+        return kronecker_product(ring, a, b);
+    }
+    let (convolver, mut product) = (Convolver::new(ring, length.next_power_of_two()), Vec::new());
+    let [a, b] = [convolver.prepare(a, false), convolver.prepare(b, true)];
+    convolver.middle_product(&a, &b, 0..length, &mut product, &mut Images::default());
+    product
+}
+
+fn kronecker_product<R: Ring>(ring: &R, a: &[R::Residue], b: &[R::Residue]) -> Vec<R::Residue> {
     let slot = slot_words(ring, a.len().min(b.len()));
     unpack(ring, &product_in_steps(&pack(ring, a, slot), &pack(ring, b, slot), 1 << 25), slot, 0..a.len() + b.len() - 1)
 }
@@ -113,8 +126,8 @@ impl<'a, R: Ring> Convolver<'a, R> {
         Prepared::Spectra(stack.transform(&words, width, 1.0, is_kernel))
     }
 
-    /// Writes over `out` the coefficients of a·kernel in `range`, which starts at or above the degree of a and ends by
-    /// `size`. `images` is room to work in.
+    /// Writes over `out` the coefficients of a·kernel in `range`, which ends by `size`, and in which nothing wraps
+    /// around. `images` is room to work in.
     pub fn middle_product(
         &self,
         a: &Prepared,
@@ -183,6 +196,12 @@ mod tests {
         };
         for (largest, size) in [(false, 4), (true, 8), (false, 128), (true, 128), (false, 256), (true, 256)] {
             let (a, kernel) = (draw(size / 2 + 1, largest), draw(size, largest));
+            let lifted = |product: Vec<_>| Vec::from_iter(product.iter().map(|c| ring.lift(c)));
+            let long = [&kernel[..], &a].concat();
+            assert_eq!(
+                lifted(polynomial_product(ring, &long, &kernel)),
+                lifted(kronecker_product(ring, &long, &kernel))
+            );
             let schoolbook = |n: usize| ring.lift(&ring.dot(a.iter().zip(kernel[..=n].iter().rev())));
             for convolver in [Convolver::portable(ring, size), Convolver::by_transforms(ring, size)] {
                 let mut product = vec![ring.small(1)];

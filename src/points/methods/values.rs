@@ -10,9 +10,9 @@ use crate::algebra::{Field, Poly, Polynomials};
 use crate::curve::{Equation, Piece, Summand};
 use crate::fields::{Ball, LocalField, Number, Numbers, Qp};
 use crate::height::neron::away::contributions;
-use crate::height::neron::bounds::Invariants;
+use crate::height::neron::pairs::Pairs;
 use crate::height::neron::site::Site;
-use crate::height::neron::symbol::LocalModel;
+use crate::height::neron::symbol::Proof;
 use crate::jacobian::classes::{Abscissa, OddClass, binary_form};
 use crate::jacobian::endomorphisms::Sample;
 use crate::jacobian::model::bad_primes;
@@ -137,9 +137,8 @@ fn local_value(plan: &Plan, q: &Integer, u: &Abscissa) -> Step<(Rational, bool)>
         }
         let twist = Equation::new(&k.scaled(f, &value), &[])?;
         let point = Summand::Affine(Piece { u: vec![k.neg(&u), 1.into()], v: vec![value.clone()] });
-        let model = LocalModel::new(&twist, &Invariants::new(&twist.f)?, &site)?;
-        let symbols = model.symbols(&[OddClass(vec![(point, 1.into())]).divisor()?], &[(0, 0)])?;
-        is_quoted |= symbols.uses_bound && model.bounds.is_quoted;
+        let symbols = Pairs::new(&twist, &[OddClass(vec![(point, 1.into())]).divisor()?], &[(0, 0)])?.at(&site)?;
+        is_quoted |= symbols.proof == Proof::QuotedBound;
         sum += (symbols.values[0].clone() + 2 * site.valuation(&k.times(&value, 4))?) * quotient.weight;
     }
     Ok((sum, is_quoted))
@@ -174,9 +173,8 @@ fn of_endomorphisms(
 ) -> Step<(Vec<Rational>, bool)> {
     let (site, mut values, mut is_quoted) = (Site::Rational(q.clone()), Vec::new(), false);
     for Sample { twist, divisors, weights, logarithms } in first_samples(plan, abscissas)?.1 {
-        let model = LocalModel::new(&twist, &Invariants::new(&twist.f)?, &site)?;
-        let symbols = model.symbols(&divisors, &Sample::PAIRS)?;
-        is_quoted |= symbols.uses_bound && model.bounds.is_quoted;
+        let symbols = Pairs::new(&twist, &divisors, &Sample::PAIRS)?.at(&site)?;
+        is_quoted |= symbols.proof == Proof::QuotedBound;
         let valuations = logarithms.iter().map(|(n, r)| Ok(n.clone() * site.valuation(&r.into())?));
         values.push(
             symbols

@@ -6,18 +6,31 @@
 use crate::kernel::{IntegerRing, Ring, Scalar, split_small};
 use crate::runtime::Step;
 
-/// The p^shift/e for some exponents, and 0 for e = 0. No exponent may have a valuation above the shift.
-pub fn over_exponents<R: Ring>(ring: &R, exponents: &[i64], shift: i64) -> Step<Vec<R::Residue>> {
-    let p = ring.base().to_u64_wrapping();
-    let parts = Vec::from_iter(exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), p)));
-    let mut reciprocals = Vec::new();
-    ring.reciprocals(&Vec::from_iter(parts.iter().map(|part| part.0)), &mut reciprocals)?;
-    let inverse = |((e, (_, valuation)), reciprocal): ((&i64, &(u64, i64)), _)| {
-        let mut inverse = ring.shift_up(&ring.small(e.signum()), shift - valuation);
-        ring.divide(&mut inverse, reciprocal);
-        inverse
-    };
-    Ok(exponents.iter().zip(&parts).zip(&reciprocals).map(inverse).collect())
+/// Products with the p^shift/e for some exponents, or with 0 for e = 0. Dividing by a word is cheaper than a long product.
+pub struct OverExponents<R: Ring> {
+    numerators: Vec<R::Residue>,
+    reciprocals: Vec<R::Reciprocal>,
+}
+
+impl<R: Ring> OverExponents<R> {
+    /// No exponent may have a valuation above the shift.
+    pub fn new(ring: &R, exponents: &[i64], shift: i64) -> Step<Self> {
+        let p = ring.base().to_u64_wrapping();
+        let parts = Vec::from_iter(exponents.iter().map(|e| split_small(e.unsigned_abs().max(1), p)));
+        let mut reciprocals = Vec::new();
+        ring.reciprocals(&Vec::from_iter(parts.iter().map(|part| part.0)), &mut reciprocals)?;
+        let numerator = |(e, part): (&i64, &(u64, i64))| ring.shift_up(&ring.small(e.signum()), shift - part.1);
+        Ok(OverExponents { numerators: exponents.iter().zip(&parts).map(numerator).collect(), reciprocals })
+    }
+
+    /// Writes over `out` the product of some residues with the factor of one exponent.
+    #[inline]
+    pub fn scale(&self, ring: &R, index: usize, residues: &[R::Residue], out: &mut [R::Residue]) {
+        for (out, a) in out.iter_mut().zip(residues) {
+            ring.dot_into(out, [(a, &self.numerators[index])].into_iter());
+            ring.divide(out, &self.reciprocals[index]);
+        }
+    }
 }
 
 /// A test form, as the weights of the coefficients of a form.

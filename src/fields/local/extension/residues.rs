@@ -39,6 +39,20 @@ impl<R: Ring> TowerRing<R> {
         TowerRing { base, e, f, residue_ring, slots, reductions }
     }
 
+    /// Z_p[t]/u, for a monic u that is irreducible modulo p, on the residues of k.
+    pub fn unramified(k: &Qp<R>, u: &[R::Residue], reduction: &[u64]) -> Self {
+        let (base, ring, f) = (Qp::<R>::new(k.ring.base(), k.ring.digits()), &k.ring, u.len() - 1);
+        assert!(base.ring.modulus() == ring.modulus(), "two rings of the same digits differ");
+        let next = |power: &Residues<_>| {
+            let lower = std::iter::once(ring.zero()).chain(power.iter().cloned());
+            Some(lower.zip(&u[..f]).map(|(c, u)| ring.sub(&c, &ring.mul(u, &power[f - 1]))).collect())
+        };
+        let first = u[..f].iter().map(|c| ring.sub(&ring.zero(), c)).collect();
+        let reductions = (f..2 * f - 1).zip(std::iter::successors(Some(first), next)).collect();
+        let field = GaloisField { p: ring.base().to_u64_wrapping(), modulus: reduction.into() };
+        TowerRing { base, e: 1, f, residue_ring: ResidueRing::Field(field), slots: (0..f).collect(), reductions }
+    }
+
     pub fn residue_field(&self) -> &GaloisField {
         let ResidueRing::Field(field) = &self.residue_ring else {
             unreachable!("a block of places has no residue field")
@@ -177,5 +191,14 @@ impl<R: Ring> IntegerRing for TowerRing<R> {
         pairs: impl Iterator<Item = (&'a Self::Integer, &'a Self::Integer)>,
     ) -> Self::Integer {
         self.dot(pairs.map(|(a, b)| (&a[..], &b[..])))
+    }
+
+    fn unit_inverse(&self, a: &Self::Integer) -> Step<Self::Integer> {
+        self.invert(a)
+    }
+
+    #[inline(always)]
+    fn product(&self, a: &Self::Integer, b: &Self::Integer) -> Self::Integer {
+        self.mul(a, b)
     }
 }
