@@ -67,7 +67,7 @@ def batch(lines: list[str], *options: str) -> Cost:
         jobs.write("\n".join(lines))
         jobs.seek(0)
         start = time.perf_counter()
-        child = subprocess.Popen([COMMAND, "batch", *options], stdin=jobs, stdout=answers)
+        child = subprocess.Popen([COMMAND, "batch", *options], stdin=jobs, stdout=answers, stderr=subprocess.DEVNULL)
         usage = os.wait4(child.pid, 0)[2]
         wall = time.perf_counter() - start
         answers.seek(0)

@@ -186,7 +186,14 @@ BOUNDS: dict[str, tuple[list[str], list[tuple[str, str, str]]]] = {
     ),
     "pole_orders": (
         ["double_integrals_obey"],
-        [("coleman/iterated/between.rs", "(digits + 3 - 2 * mu)", "(digits + 3 - 2 * mu - W).max(1)")],
+        [("coleman/iterated/exact_parts.rs", "(digits + 2 - 2 * mu)", "(digits + 2 - 2 * mu - W).max(1)")],
+    ),
+    "EXACT_PART_GAIN": (
+        ["double_integrals_obey"],
+        [
+            ("coleman/iterated/exact_parts.rs", "self.digits + EXACT_PART_GAIN", "@ + W"),
+            ("coleman/iterated/between.rs", "+ 1 - EXACT_PART_GAIN", "@ - W"),
+        ],
     ),
     "Walk::at_two": (["the_published_lists"], [("points/methods/walk.rs", "v > valuations[i] + 2", "@ - W")]),
     # These two are not counted in digits, so they are divided by 2^W and 256^W.

@@ -20,7 +20,7 @@ use crate::height::local::local_heights;
 use crate::height::neron::bounds::QUOTED_BOUND;
 use crate::height::neron::pairs::Pairs;
 use crate::height::neron::site::Site;
-use crate::height::neron::symbol::Proof;
+use crate::height::neron::symbol::Grounds;
 use crate::height::supersingular::vector_regulator;
 use crate::kernel::is_prime;
 use crate::runtime::{Error, Result, refuse, threads};
@@ -51,13 +51,13 @@ pub fn symbol(request: &Request) -> Result<Rational> {
     require_exact(equation, &[&divisors[0], &divisors[1]])?;
     let pairs = Pairs::new(equation, &divisors, &[(0, 1)])?;
     let mut symbols = pairs.at(&site)?;
-    request.assume((symbols.proof == Proof::QuotedBound).then_some(QUOTED_BOUND), false);
+    request.assume((symbols.grounds == Grounds::QuotedBound).then_some(QUOTED_BOUND), false);
     request.explain(|| {
         let bounds = pairs.model(&site)?.bounds;
         Ok(vec![
             ("denominator_bound", bounds.denominator.into()),
             ("depth_bound", bounds.depth.into()),
-            ("has_certificate", (symbols.proof < Proof::Bound).into()),
+            ("has_certificate", (symbols.grounds < Grounds::Bound).into()),
         ])
     })?;
     Ok(symbols.values.swap_remove(0))

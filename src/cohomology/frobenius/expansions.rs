@@ -15,14 +15,14 @@ use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, split_small};
 use crate::runtime::{Step, watch};
 
 /// The sum of weight/(x − a) over the roots a of a monic denominator, which are integral, as their weights are.
-pub struct Fraction<R: Ring> {
+pub struct PolarPart<R: Ring> {
     pub numerator: Vec<R::Residue>,
     pub denominator: Vec<R::Residue>,
     /// The digits of both.
     pub known: i64,
 }
 
-impl<R: Ring> Fraction<R> {
+impl<R: Ring> PolarPart<R> {
     /// Adds a series in 1/x, times x and the fraction, to a sum; or every p-th coefficient of that, given the polynomial of the
     /// p-th powers of the roots. The first to be kept is then the p-th.
     fn add_multiple(&self, ring: &R, series: &[R::Residue], images: Option<&[R::Residue]>, sum: &mut [R::Residue]) {
@@ -250,7 +250,7 @@ impl<R: Ring> Expansions<R> {
     }
 
     /// For ν = Σ fraction·dx/y over `poles`, where y is a unit, and ν′ the same over their `images` under x ↦ x^p.
-    pub fn defect(&self, poles: &[Fraction<R>], images: &[Fraction<R>]) -> Step<Defect<R>> {
+    pub fn defect(&self, poles: &[PolarPart<R>], images: &[PolarPart<R>]) -> Step<Defect<R>> {
         let (k, ring) = (&self.k, &self.k.ring);
         let known = poles.iter().chain(images).map(|pole| pole.known).fold(self.known, i64::min);
         let [mut coefficients, mut less] = [0; 2].map(|_| vec![ring.zero(); self.over_exponents.len()]);
@@ -275,7 +275,7 @@ impl<R: Ring> Expansions<R> {
     }
 
     /// The test form that sums an odd function over some points.
-    pub fn evaluation(&self, points: &[Fraction<R>]) -> Step<TestForm<R>> {
+    pub fn evaluation(&self, points: &[PolarPart<R>]) -> Step<TestForm<R>> {
         let mut coefficients = vec![self.k.ring.zero(); self.foot()];
         for point in points {
             watch::poll()?;

@@ -1,7 +1,7 @@
 //! The roots of a polynomial that is irreducible modulo p. One of them, in the ring that it generates, stands for all.
 
 use crate::algebra::{LinearAlgebra, transposed};
-use crate::cohomology::frobenius::Fraction;
+use crate::cohomology::frobenius::PolarPart;
 use crate::fields::{LocalField, Qp, least_precision};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, Stop};
@@ -95,7 +95,7 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
         (pole, denominator): (&A::Integer, &[Scalar<A>]),
         weight: A::Integer,
         known: i64,
-    ) -> Fraction<A::Scalars> {
+    ) -> PolarPart<A::Scalars> {
         let (ring, n) = (self.ring, self.traces.len());
         let mut sums = vec![self.trace(&weight)];
         (1..n).fold(weight, |term, _| {
@@ -104,6 +104,6 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
             term
         });
         let numerator = (1..=n).map(|i| ring.scalars().dot(denominator[i..].iter().zip(&sums))).collect();
-        Fraction { numerator, denominator: denominator.to_vec(), known }
+        PolarPart { numerator, denominator: denominator.to_vec(), known }
     }
 }

@@ -33,8 +33,8 @@ pub fn likely_anomaly(p: u64, f: &[u64]) -> Step<i64> {
     Ok(i64::from(k.determinant((1..=g).map(row).collect())? == 0))
 }
 
-/// Whether it is the faster way to the heights of divisors with so many points, and so many pairs of points. A point
-/// that is integrated over counts for the square of its degree.
+/// Whether it is the faster way to the heights of divisors with so many points, and so many pairs of points. In the
+/// first number a point counts for the square of its degree.
 pub fn pays(parameters: &Parameters, [points, pairs]: [usize; 2], is_unit_root: bool) -> bool {
     let (p, d, digits) = (parameters.p as f64, parameters.degree as f64, parameters.vanishing as f64);
     let (g, residue_bytes) = (((d - 1.0) / 2.0).floor(), parameters.working as f64 * p.log2() / 8.0 + 16.0);

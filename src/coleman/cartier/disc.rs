@@ -1,12 +1,15 @@
 //! Integrals within one residue disc, by power series with integral coefficients.
 
 use super::conjugates::Conjugates;
-use crate::cohomology::frobenius::{Expansions, Fraction};
+use crate::cohomology::frobenius::{Expansions, PolarPart};
 use crate::fields::{LocalField, Tail};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, watch};
 use std::borrow::Cow;
 use std::iter::successors;
+
+/// A residue, and the digits to which it is known.
+type Known<A> = (<A as IntegerRing>::Integer, i64);
 
 /// A sum of paths from the centre of a disc, as p^shift times its integrals of the tⁿ·dt.
 pub struct Paths<A: IntegerRing> {
@@ -115,7 +118,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
         expansions: &'a Expansions<A::Scalars>,
         points: Conjugates<'a, A>,
         y: &A::Integer,
-    ) -> Step<(Self, Paths<A>, (A::Integer, i64))> {
+    ) -> Step<(Self, Paths<A>, Known<A>)> {
         let (ring, f, scalars) = (points.ring, &expansions.residues_of_f, &expansions.k.ring);
         let (cut, centre) = (Cut::of_weierstrass_path(expansions.k.prime(), expansions.omitted()), points.root_of(f)?);
         let (q, delta) = (points.shifted(f, &centre, f.len()).split_off(1), ring.difference(points.x.clone(), &centre));
@@ -128,7 +131,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     }
 
     /// G at a t of at least the given valuation, and the digits that the cut leaves it.
-    pub fn value(&self, t: &A::Integer, valuation: i64) -> (A::Integer, i64) {
+    pub fn value(&self, t: &A::Integer, valuation: i64) -> Known<A> {
         let terms = self.series.len().min(self.expansions.digits_of_weights() as usize);
         (self.divided(&self.series[..terms], t, |_, _| ()), valuation * terms as i64)
     }
@@ -172,7 +175,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     /// In that case the form is an integral series over t − τ, with v(τ) ≥ 1, and its term t^m gives the tⁿ·τ^(m−1−n). No path is
     /// so short that the bound on its terms falls by more than 1 from each to the one before. So the cut in the series costs no
     /// more than the tail of the path.
-    pub fn fraction(&self, paths: &Paths<A>, fraction: &Fraction<A::Scalars>) -> Step<A::Integer> {
+    pub fn fraction(&self, paths: &Paths<A>, fraction: &PolarPart<A::Scalars>) -> Step<A::Integer> {
         watch::poll()?;
         let (ring, shifted) = (self.points.ring, |a: &[Scalar<A>]| self.points.shifted(a, &self.centre, a.len()));
         let (mut top, mut bottom) = (shifted(&fraction.numerator), shifted(&fraction.denominator));
@@ -209,7 +212,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     }
 
     /// Whether a pole lies under the disc.
-    pub fn holds(&self, fraction: &Fraction<A::Scalars>) -> bool {
+    pub fn holds(&self, fraction: &PolarPart<A::Scalars>) -> bool {
         !self.points.is_unit(&self.points.shifted(&fraction.denominator, &self.centre, 1)[0])
     }
 }

@@ -11,7 +11,7 @@
 use super::operator::CartierOperator;
 use super::point::{IntegralPoint, PointData, Route, TinyIntegral};
 use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
-use crate::cohomology::frobenius::{Defect, Fraction, TestForm};
+use crate::cohomology::frobenius::{Defect, PolarPart, TestForm};
 use crate::fields::{LocalField, Qp};
 use crate::kernel::Ring;
 use crate::runtime::{Step, Stop};
@@ -24,7 +24,7 @@ type Integrals<R> = Poly<Qp<R>>;
 /// The points of a divisor outside the Weierstrass discs.
 struct Regular<'a, R: Ring> {
     /// The poles of ν_A and of ν_φA.
-    poles: [Vec<Fraction<R>>; 2],
+    poles: [Vec<PolarPart<R>>; 2],
     tiny: Vec<Tiny<'a, R>>,
     /// It is made only for a second divisor.
     evaluation: Option<TestForm<R>>,
@@ -39,7 +39,7 @@ pub struct OddPart<'a, R: Ring> {
     operator: &'a CartierOperator<R>,
     regular: Regular<'a, R>,
     /// The same for the points in Weierstrass discs.
-    poles: Vec<Fraction<R>>,
+    poles: Vec<PolarPart<R>>,
     tiny: Vec<Tiny<'a, R>>,
     tiny_integrals: Integrals<R>,
 }
@@ -127,7 +127,7 @@ impl<'a, R: Ring> OddPart<'a, R> {
     }
 
     /// The integral of Σ fraction·dx/y along paths, without its logarithms.
-    fn along(&self, route: Route, paths: &[Tiny<R>], poles: &[Fraction<R>]) -> Step<Element<Qp<R>>> {
+    fn along(&self, route: Route, paths: &[Tiny<R>], poles: &[PolarPart<R>]) -> Step<Element<Qp<R>>> {
         let (k, mut sum) = (&self.operator.expansions.k, self.operator.expansions.k.zero());
         for (tiny, pole) in paths.iter().flat_map(|tiny| poles.iter().map(move |pole| (tiny, pole))) {
             sum = k.add(&sum, &tiny.fraction(route, pole)?);

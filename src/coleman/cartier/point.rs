@@ -4,7 +4,7 @@ use super::conjugates::Conjugates;
 use super::disc::{BranchSeries, Paths};
 use super::operator::CartierOperator;
 use crate::algebra::{Element, Poly};
-use crate::cohomology::frobenius::{Expansions, Fraction};
+use crate::cohomology::frobenius::{Expansions, PolarPart};
 use crate::curve::Piece;
 use crate::fields::{LocalField, Qp, TowerRing, least_precision};
 use crate::kernel::{IntegerRing, Ring};
@@ -25,9 +25,9 @@ pub trait TinyIntegral<R: Ring> {
     /// Those of the x^j·dx/y, for j < deg f − 1.
     fn moments(&self) -> Poly<Qp<R>>;
     /// That of fraction·dx/y, without its logarithm.
-    fn fraction(&self, route: Route, fraction: &Fraction<R>) -> Step<Element<Qp<R>>>;
+    fn fraction(&self, route: Route, fraction: &PolarPart<R>) -> Step<Element<Qp<R>>>;
     /// Whether a pole lies under the disc.
-    fn holds(&self, fraction: &Fraction<R>) -> bool;
+    fn holds(&self, fraction: &PolarPart<R>) -> bool;
 }
 
 #[derive(Clone, Copy)]
@@ -41,11 +41,11 @@ pub enum Route {
 pub struct PointData<'a, R: Ring> {
     pub tiny: Box<dyn TinyIntegral<R> + 'a>,
     /// That of ν_A.
-    pub pole: Fraction<R>,
+    pub pole: PolarPart<R>,
     /// Outside the Weierstrass discs: that of ν_φA.
-    pub image: Option<Fraction<R>>,
+    pub image: Option<PolarPart<R>>,
     /// There, for a second divisor: the one that evaluates a function at φA.
-    pub evaluation: Option<Fraction<R>>,
+    pub evaluation: Option<PolarPart<R>>,
 }
 
 struct InDisc<'a, A: IntegerRing> {
@@ -72,12 +72,12 @@ impl<A: IntegerRing> TinyIntegral<A::Scalars> for InDisc<'_, A> {
         self.disc.moments(path).iter().map(|moment| self.enclosed(moment, path, self.known)).collect()
     }
 
-    fn fraction(&self, route: Route, fraction: &Fraction<A::Scalars>) -> Step<Element<Qp<A::Scalars>>> {
+    fn fraction(&self, route: Route, fraction: &PolarPart<A::Scalars>) -> Step<Element<Qp<A::Scalars>>> {
         let paths = &self.paths[route as usize];
         Ok(self.enclosed(&self.disc.fraction(paths, fraction)?, paths, fraction.known))
     }
 
-    fn holds(&self, fraction: &Fraction<A::Scalars>) -> bool {
+    fn holds(&self, fraction: &PolarPart<A::Scalars>) -> bool {
         self.disc.holds(fraction)
     }
 }

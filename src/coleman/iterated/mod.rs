@@ -5,6 +5,7 @@
 
 mod between;
 mod centre;
+mod exact_parts;
 mod model;
 
 use super::LocalCurve;

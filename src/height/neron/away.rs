@@ -1,9 +1,9 @@
 //! The terms of a global height away from p, with no factoring.
 
 use super::bounds::may_split_above_two;
-use super::pairs::{Pairs, Source};
+use super::pairs::{Pairs, SymbolSource};
 use super::site::Site;
-use super::symbol::{Proof, Symbols};
+use super::symbol::{Grounds, Symbols};
 use crate::algebra::{Euclid, Polynomials};
 use crate::curve::{Divisor, Equation, Term};
 use crate::fields::{Number, NumberField, Numbers, cleared};
@@ -25,10 +25,10 @@ pub struct Contribution {
 /// itself or its opposite only if it is at infinity, beside a conjugate, Weierstrass modulo the place, or above 2.
 fn meetings(Pairs { source, divisors, pairs, .. }: &Pairs) -> Step<Vec<Number>> {
     let invariants = match source {
-        Source::Formulas(cubic, formulas) => {
+        SymbolSource::Formulas(cubic, formulas) => {
             return Ok(formulas.iter().map(|formula| cubic.support(formula)).collect::<Step<Vec<_>>>()?.concat());
         }
-        Source::Invariants(invariants) => invariants,
+        SymbolSource::Invariants(invariants) => invariants,
     };
     let (k, mut numbers) = (Numbers, Vec::new());
     let form = |term: &Term| cleared(&term.summand.abscissas()).0;
@@ -48,12 +48,12 @@ fn meetings(Pairs { source, divisors, pairs, .. }: &Pairs) -> Step<Vec<Number>> 
 }
 
 /// A coprime base for the primes under the places at which a symbol may be nonzero.
-fn primes_that_matter(source: &Source, meetings: &[Number], is_rational: bool) -> Step<CoprimeBase> {
+fn primes_that_matter(source: &SymbolSource, meetings: &[Number], is_rational: bool) -> Step<CoprimeBase> {
     let mut base = CoprimeBase::default();
     for number in meetings {
         base.add(number.norm()?.numer())?;
     }
-    let Source::Invariants(invariants) = source else { return Ok(base) };
+    let SymbolSource::Invariants(invariants) = source else { return Ok(base) };
     base.add(&invariants.split_primes.clone().remove_factor(&2.into()).0)?;
     if !is_rational || may_split_above_two(&invariants.form, &2u64)? {
         base.add(&2.into())?;
@@ -93,11 +93,13 @@ impl Away<'_> {
     fn at(&self, site: &Site) -> Step<Option<Symbols>> {
         let mut matters = self.field.is_none();
         match (&self.pairs.source, site) {
-            (Source::Formulas(..), _) => {}
-            (Source::Invariants(invariants), Site::Place(places, index)) if site.base() == 2 => {
+            (SymbolSource::Formulas(..), _) => {}
+            (SymbolSource::Invariants(invariants), Site::Place(places, index)) if site.base() == 2 => {
                 matters |= may_split_above_two(&invariants.form, &*places[*index])?
             }
-            (Source::Invariants(invariants), _) => matters |= invariants.split_primes.clone().gcd(&site.base()) > 1,
+            (SymbolSource::Invariants(invariants), _) => {
+                matters |= invariants.split_primes.clone().gcd(&site.base()) > 1
+            }
         }
         for number in &self.meetings {
             matters = matters || site.valuation(number)? > 0;
@@ -130,8 +132,8 @@ pub fn contributions(
                 pending.extend(finer.0);
                 continue;
             }
-            for (site, Symbols { values, proof }) in outcome? {
-                is_quoted |= proof == Proof::QuotedBound;
+            for (site, Symbols { values, grounds }) in outcome? {
+                is_quoted |= grounds == Grounds::QuotedBound;
                 found.extend(
                     values.iter().any(|value| !value.is_zero()).then_some(Contribution { site, symbols: values }),
                 );

@@ -8,7 +8,7 @@ use crate::runtime::Step;
 use rug::{Integer, Rational};
 
 /// The curve y² = f as Y² = X³ + bX² + cX + d, with X and Y the leading coefficient times x and y.
-pub struct Cubic {
+pub struct MonicCubic {
     lead: Number,
     monic: Vec<Number>,
     /// The third division polynomial.
@@ -24,7 +24,7 @@ pub struct Formula {
     points: Vec<(Rational, [Number; 2])>,
 }
 
-impl Cubic {
+impl MonicCubic {
     pub fn new(f: &[Number]) -> Self {
         let (k, lead) = (Numbers, &f[3]);
         let (b, c, d) = (f[2].clone(), k.mul(&f[1], lead), k.mul(&f[0], &k.mul(lead, lead)));
@@ -35,7 +35,7 @@ impl Cubic {
         let (bb, bc, cc) = (k.mul(&b, &b), k.mul(&b, &c), k.mul(&c, &c));
         let discriminant = sum(&[(-16, &bb, &b8), (-64, &cc, &c), (-432, &d, &d), (288, &bc, &d)]);
         let psi_3 = vec![b8, k.times(&d, 12), k.times(&c, 6), k.times(&b, 4), 3.into()];
-        Cubic { lead: lead.clone(), monic: vec![d, c, b, k.one()], psi_3, c4, discriminant }
+        MonicCubic { lead: lead.clone(), monic: vec![d, c, b, k.one()], psi_3, c4, discriminant }
     }
 
     fn add_point(&self, formula: &mut Formula, weight: Rational, x: &Number) {

@@ -20,12 +20,12 @@ use rug::Rational;
 /// The symbol of each pair.
 pub struct Symbols {
     pub values: Vec<Rational>,
-    pub proof: Proof,
+    pub grounds: Grounds,
 }
 
 /// The most that any of some symbols rests on.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub enum Proof {
+pub enum Grounds {
     ClosedForm,
     Certificate,
     /// The bound on its denominator.
@@ -154,7 +154,7 @@ impl<'a> LocalModel<'a> {
         }
         let by_discs = |&(i, j): &(usize, usize)| root_free::symbol(k, (&f, &model_map.change), [&moved[i], &moved[j]]);
         match if tries_discs { pairs.iter().map(by_discs).collect() } else { Ok(None) } {
-            Ok(Some(values)) => return Ok(Symbols { values, proof: Proof::ClosedForm }),
+            Ok(Some(values)) => return Ok(Symbols { values, grounds: Grounds::ClosedForm }),
             Err(stop) if !stop.is_singular() => return Err(stop),
             _ => {}
         }
@@ -186,10 +186,10 @@ impl<'a> LocalModel<'a> {
         }
         Ok(Symbols {
             values: height_times_16.into_iter().map(|total| total / 16).collect(),
-            proof: match search.uses_bound {
-                true if bounds.is_quoted => Proof::QuotedBound,
-                true => Proof::Bound,
-                false => Proof::Certificate,
+            grounds: match search.uses_bound {
+                true if bounds.is_quoted => Grounds::QuotedBound,
+                true => Grounds::Bound,
+                false => Grounds::Certificate,
             },
         })
     }

@@ -12,7 +12,7 @@ use crate::fields::{Ball, LocalField, Number, Numbers, Qp};
 use crate::height::neron::away::contributions;
 use crate::height::neron::pairs::Pairs;
 use crate::height::neron::site::Site;
-use crate::height::neron::symbol::Proof;
+use crate::height::neron::symbol::Grounds;
 use crate::jacobian::classes::{Abscissa, OddClass, binary_form};
 use crate::jacobian::endomorphisms::Sample;
 use crate::jacobian::model::bad_primes;
@@ -138,7 +138,7 @@ fn local_value(plan: &Plan, q: &Integer, u: &Abscissa) -> Step<(Rational, bool)>
         let twist = Equation::new(&k.scaled(f, &value), &[])?;
         let point = Summand::Affine(Piece { u: vec![k.neg(&u), 1.into()], v: vec![value.clone()] });
         let symbols = Pairs::new(&twist, &[OddClass(vec![(point, 1.into())]).divisor()?], &[(0, 0)])?.at(&site)?;
-        is_quoted |= symbols.proof == Proof::QuotedBound;
+        is_quoted |= symbols.grounds == Grounds::QuotedBound;
         sum += (symbols.values[0].clone() + 2 * site.valuation(&k.times(&value, 4))?) * quotient.weight;
     }
     Ok((sum, is_quoted))
@@ -174,7 +174,7 @@ fn of_endomorphisms(
     let (site, mut values, mut is_quoted) = (Site::Rational(q.clone()), Vec::new(), false);
     for Sample { twist, divisors, weights, logarithms } in first_samples(plan, abscissas)?.1 {
         let symbols = Pairs::new(&twist, &divisors, &Sample::PAIRS)?.at(&site)?;
-        is_quoted |= symbols.proof == Proof::QuotedBound;
+        is_quoted |= symbols.grounds == Grounds::QuotedBound;
         let valuations = logarithms.iter().map(|(n, r)| Ok(n.clone() * site.valuation(&r.into())?));
         values.push(
             symbols

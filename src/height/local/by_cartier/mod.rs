@@ -51,10 +51,15 @@ pub fn pairings(
         return Ok(None);
     }
     let size = |index: usize, power| {
-        points[index].iter().flat_map(|term| &term.discs).map(|disc| disc.degree().pow(power)).sum::<usize>()
+        // A term and its opposite are one point to odd forms.
+        let terms = points[index]
+            .iter()
+            .enumerate()
+            .filter(|(i, term)| points[index][..*i].iter().all(|other| other.u != term.u));
+        terms.flat_map(|(_, term)| &term.discs).map(|disc| disc.degree().pow(power)).sum::<usize>()
     };
     let counts =
-        [(0..points.len()).map(|i| size(i, 2)).sum(), pairs.iter().map(|&(i, j)| size(i, 1) * size(j, 2)).sum()];
+        [(0..points.len()).map(|i| size(i, 2)).sum(), pairs.iter().map(|&(i, j)| size(i, 1) * size(j, 1)).sum()];
     let degree = model.f.len() as i64 - 1;
     let anomaly = curve.kept([0, 0], || cost::likely_anomaly(p, &model.fibre.f))?;
     let spare = (choices.digits + cost::loss(*anomaly)).max(2) - choices.digits;

@@ -4,9 +4,9 @@
 //! and that is the symbol with the tangent vector d/dx.
 
 use super::bounds::Invariants;
-use super::elliptic::{Cubic, Formula};
+use super::elliptic::{Formula, MonicCubic};
 use super::site::Site;
-use super::symbol::{LocalModel, Proof, Symbols};
+use super::symbol::{Grounds, LocalModel, Symbols};
 use crate::algebra::{Euclid, Polynomials};
 use crate::curve::{Divisor, Equation, Summand, Term};
 use crate::fields::{Number, Numbers};
@@ -18,13 +18,13 @@ pub struct Pairs<'a> {
     equation: &'a Equation,
     pub divisors: &'a [Divisor],
     pub pairs: &'a [(usize, usize)],
-    pub source: Source,
+    pub source: SymbolSource,
 }
 
 /// What the symbols at every site come from.
-pub enum Source {
+pub enum SymbolSource {
     /// For points on a cubic, with the symbol of each pair.
-    Formulas(Cubic, Vec<Formula>),
+    Formulas(MonicCubic, Vec<Formula>),
     Invariants(Invariants),
 }
 
@@ -49,9 +49,14 @@ impl<'a> Pairs<'a> {
     pub fn new(equation: &'a Equation, divisors: &'a [Divisor], pairs: &'a [(usize, usize)]) -> Result<Self> {
         let mut summands = divisors.iter().flat_map(|divisor| &divisor.terms).map(|term| &term.summand);
         if equation.f.len() > 4 || summands.any(|summand| !summand.is_symmetric() && summand.degree() > 1) {
-            return Ok(Pairs { equation, divisors, pairs, source: Source::Invariants(Invariants::new(&equation.f)?) });
+            return Ok(Pairs {
+                equation,
+                divisors,
+                pairs,
+                source: SymbolSource::Invariants(Invariants::new(&equation.f)?),
+            });
         }
-        let cubic = Cubic::new(&equation.f);
+        let cubic = MonicCubic::new(&equation.f);
         let formula = |&pair| {
             let mut formula = Formula::default();
             for (weight, [a, b]) in products(divisors, pair) {
@@ -64,21 +69,21 @@ impl<'a> Pairs<'a> {
             Ok(formula)
         };
         let formulas = pairs.iter().map(formula).collect::<Step<_>>()?;
-        Ok(Pairs { equation, divisors, pairs, source: Source::Formulas(cubic, formulas) })
+        Ok(Pairs { equation, divisors, pairs, source: SymbolSource::Formulas(cubic, formulas) })
     }
 
     pub fn at(&self, site: &Site) -> Step<Symbols> {
-        let Source::Formulas(cubic, formulas) = &self.source else {
+        let SymbolSource::Formulas(cubic, formulas) = &self.source else {
             return self.model(site)?.symbols(self.divisors, self.pairs);
         };
         let values = formulas.iter().map(|formula| cubic.value(formula, site)).collect::<Step<_>>()?;
-        Ok(Symbols { values, proof: Proof::ClosedForm })
+        Ok(Symbols { values, grounds: Grounds::ClosedForm })
     }
 
     pub fn model<'s>(&'s self, site: &'s Site) -> Step<LocalModel<'s>> {
         match &self.source {
-            Source::Invariants(invariants) => LocalModel::new(self.equation, invariants, site),
-            Source::Formulas(..) => LocalModel::new(self.equation, &Invariants::new(&self.equation.f)?, site),
+            SymbolSource::Invariants(invariants) => LocalModel::new(self.equation, invariants, site),
+            SymbolSource::Formulas(..) => LocalModel::new(self.equation, &Invariants::new(&self.equation.f)?, site),
         }
     }
 }

@@ -12,9 +12,9 @@ use std::sync::Arc;
 const PAIRS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 1)];
 
 /// Numbers that are often divisible by a high power of the uniformiser.
-struct Draws(Random, Number);
+struct Samples(Random, Number);
 
-impl Draws {
+impl Samples {
     fn number(&mut self, most: u64) -> Number {
         let power = Numbers.power(&self.1, &self.0.below(most + 1).into());
         Numbers.times(&power, [1, -1, 2, 3, -4, 5, 7, -11][self.0.below(8) as usize])
@@ -34,7 +34,7 @@ impl Draws {
         let (v, mut w) =
             (self.polynomial(degree.div_ceil(2), most), self.polynomial(degree - pieces[0] - pieces[1], most));
         let slope = self.number(1);
-        w.push(if degree % 2 == 0 { k.mul(&slope, &slope) } else { slope.clone() });
+        w.push(if degree.is_multiple_of(2) { k.mul(&slope, &slope) } else { slope.clone() });
         let f = k.poly_add(&k.poly_mul(&v, &v), &k.poly_mul(&k.poly_mul(&us[0], &us[1]), &w));
         let equation = Equation::new(&f, &[]).ok()?;
         let mut divisor = || {
@@ -44,7 +44,7 @@ impl Draws {
                 terms.push(Term { summand, halves: [0, 2, 2, -2, 4][self.0.below(5) as usize].into() });
             }
             let halves: Integer = terms.iter().map(|term| -term.halves.clone() * term.summand.degree()).sum();
-            let slope = (degree % 2 == 0 && self.0.below(2) == 0).then(|| slope.clone());
+            let slope = (degree.is_multiple_of(2) && self.0.below(2) == 0).then(|| slope.clone());
             terms.push(Term { summand: Summand::Infinity(slope), halves });
             Divisor::new(terms).ok()
         };
@@ -68,7 +68,7 @@ fn nerons_function_agrees_at_every_kind_of_reduction() {
         [(2, &[]), (3, &[]), (5, &[]), (2, &[1, 0, 1]), (3, &[-3, 0, 1]), (3, &[1, 0, 1]), ((1 << 61) - 1, &[])];
     for (seed, (q, polynomial)) in (0..1400).zip(fields.into_iter().cycle()) {
         let (site, name) = sites(q, polynomial).swap_remove(0);
-        let Some((equation, divisors)) = Draws(Random::new(seed), name).sample(3, [1, 1], 1 + seed % 4) else {
+        let Some((equation, divisors)) = Samples(Random::new(seed), name).sample(3, [1, 1], 1 + seed % 4) else {
             skipped += 1;
             continue;
         };
@@ -96,12 +96,13 @@ fn root_free_discs_agree() {
     for (seed, (q, polynomial)) in (0..600).zip(fields.into_iter().cycle()) {
         let (site, name) = sites(q, polynomial).swap_remove(0);
         let (degree, pieces) = (4 + seed as usize % 4, [[1, 1], [2, 1], [2, 2]][seed as usize % 3]);
-        let Some((equation, divisors)) = Draws(Random::new(seed), name).sample(degree, pieces, 1 + seed % 7 % 3) else {
+        let Some((equation, divisors)) = Samples(Random::new(seed), name).sample(degree, pieces, 1 + seed % 7 % 3)
+        else {
             continue;
         };
         let pairs = Pairs::new(&equation, &divisors, &PAIRS).unwrap();
         let symbols = pairs.model(&site).unwrap().symbols_by(&divisors, &PAIRS, true).unwrap();
-        let Symbols { values, proof: Proof::ClosedForm } = symbols else { continue };
+        let Symbols { values, grounds: Grounds::ClosedForm } = symbols else { continue };
         assert_eq!(
             values,
             pairs.model(&site).unwrap().symbols_by(&divisors, &PAIRS, false).unwrap().values,
@@ -126,6 +127,6 @@ fn a_deep_cusp_has_the_symbol_of_its_function() {
         let terms = [(piece, 2), (Summand::Infinity(None), -2 * degree)];
         let divisors = [Divisor::new(terms.map(|(summand, n)| Term { summand, halves: n.into() }).into()).unwrap()];
         let symbols = Pairs::new(&equation, &divisors, &[(0, 0)]).unwrap().at(&Site::Rational(q.into())).unwrap();
-        assert_eq!((symbols.values, symbols.proof), (vec![Rational::from((-degree, n))], Proof::ClosedForm));
+        assert_eq!((symbols.values, symbols.grounds), (vec![Rational::from((-degree, n))], Grounds::ClosedForm));
     }
 }
