@@ -16,7 +16,7 @@ use crate::fields::{LocalField, Qp};
 use crate::kernel::Ring;
 use crate::runtime::{Step, Stop};
 
-type Tiny<'a, R> = Box<dyn TinyIntegral<R> + 'a>;
+type AnyPaths<'a, R> = Box<dyn TinyIntegral<R> + 'a>;
 
 /// The integrals of the ω_j, and then of the ρ_j.
 type Integrals<R> = Poly<Qp<R>>;
@@ -25,7 +25,7 @@ type Integrals<R> = Poly<Qp<R>>;
 struct Regular<'a, R: Ring> {
     /// The poles of ν_A and of ν_φA.
     poles: [Vec<PolarPart<R>>; 2],
-    tiny: Vec<Tiny<'a, R>>,
+    tiny: Vec<AnyPaths<'a, R>>,
     /// It is made only for a second divisor.
     evaluation: Option<TestForm<R>>,
     defect: Defect<R>,
@@ -40,11 +40,11 @@ pub struct OddPart<'a, R: Ring> {
     regular: Regular<'a, R>,
     /// The same for the points in Weierstrass discs.
     poles: Vec<PolarPart<R>>,
-    tiny: Vec<Tiny<'a, R>>,
+    tiny: Vec<AnyPaths<'a, R>>,
     tiny_integrals: Integrals<R>,
 }
 
-fn basis_integrals<R: Ring>(operator: &CartierOperator<R>, tiny: &[Tiny<R>]) -> Integrals<R> {
+fn basis_integrals<R: Ring>(operator: &CartierOperator<R>, tiny: &[AnyPaths<R>]) -> Integrals<R> {
     let (k, expansions) = (&operator.expansions.k, &operator.expansions);
     let Some(sums) = tiny.iter().map(|tiny| tiny.moments()).reduce(|sums, more| k.plus(sums, &more)) else {
         return vec![k.zero(); expansions.basis.len()];
@@ -127,7 +127,7 @@ impl<'a, R: Ring> OddPart<'a, R> {
     }
 
     /// The integral of Σ fraction·dx/y along paths, without its logarithms.
-    fn along(&self, route: Route, paths: &[Tiny<R>], poles: &[PolarPart<R>]) -> Step<Element<Qp<R>>> {
+    fn along(&self, route: Route, paths: &[AnyPaths<R>], poles: &[PolarPart<R>]) -> Step<Element<Qp<R>>> {
         let (k, mut sum) = (&self.operator.expansions.k, self.operator.expansions.k.zero());
         for (tiny, pole) in paths.iter().flat_map(|tiny| poles.iter().map(move |pole| (tiny, pole))) {
             sum = k.add(&sum, &tiny.fraction(route, pole)?);
