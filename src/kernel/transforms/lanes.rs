@@ -2,7 +2,6 @@
 //!
 //! Each prime q is below 2^49, so integers up to 16q are exact. Sizes below are multiples of q.
 
-use crate::kernel::cost::has_vector_unit;
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
@@ -77,7 +76,7 @@ impl Moduli {
 #[allow(unsafe_code)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if has_vector_unit() {
+    if crate::kernel::cost::has_vector_unit() {
         #[target_feature(enable = "avx2,fma")]
         fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
             work()
