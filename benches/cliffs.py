@@ -21,13 +21,19 @@ PATIENCE = 3
 START = 4
 PRIMES = [2, 3, 5, 7, 11, 13, 101, 1009]
 FIELDS = [("", 1)] * 6 + [("a^2 + 1", 2), ("a^2 - 5", 2), ("a^3 - 2", 3)]
-OPERATIONS = ["local"] * 4 + ["global"] * 3 + ["symbol"] * 2 + ["integrals", "iterated", "subspace", "charpoly", "order"]
+OPERATIONS = (
+    ["local"] * 4 + ["global"] * 3 + ["symbol"] * 2 + ["integrals", "iterated", "subspace", "charpoly", "order"]
+)
 
 
 def request(draw: random.Random) -> tuple[list[str], float]:
     """Its words, and its cost in the model. The curve is v^2 + u1*u2*w, and its coefficients may share a prime."""
     operation, (field, n) = draw.choice(OPERATIONS), draw.choice(FIELDS)
-    p, digits, degree = draw.choice(PRIMES), draw.choice([2, 5, 10, 10, 30]), draw.choice([3, 3, 4, 5, 5, 6, 6, 7, 8, 9])
+    p, digits, degree = (
+        draw.choice(PRIMES),
+        draw.choice([2, 5, 10, 10, 30]),
+        draw.choice([3, 3, 4, 5, 5, 6, 6, 7, 8, 9]),
+    )
     if operation in ("iterated", "order"):
         field, n = "", 1
     bad, depth = draw.choice([p, 2, 3, 65537, 2**61 - 1]), draw.choice([0, 0, 1, 2, 3])
@@ -47,7 +53,9 @@ def request(draw: random.Random) -> tuple[list[str], float]:
     words += ["--field", field] * bool(field)
     divisors = [f"({u}, {v}) - ({u}, -{v})" for u in us]
     if operation == "iterated":
-        divisors = [f"({x}, {v.replace('x', x)})" for x in (f"(-{u.replace('x^0', '1').replace('x^1', '0')})" for u in us)]
+        divisors = [
+            f"({x}, {v.replace('x', x)})" for x in (f"(-{u.replace('x^0', '1').replace('x^1', '0')})" for u in us)
+        ]
     if operation == "global" and draw.random() < 0.5:
         divisors[1] = divisors[0]
     cost = genus**2 * n**2

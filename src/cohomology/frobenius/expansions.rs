@@ -8,46 +8,73 @@ use super::duality::adjoint;
 use super::parameters::Parameters;
 use super::series::{PowerCoefficients, reciprocals_of_steps, reversed_multiple, series_loss};
 use super::summation::pairing::Weights;
-use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials, reversed};
+use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
 use crate::cohomology::basis::symplectic_basis;
 use crate::fields::{FiniteField, LocalField, Number, Qp};
 use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, split_small};
 use crate::runtime::{Step, watch};
+use smallvec::SmallVec;
+use std::slice::from_ref;
+
+/// A list that needs no allocation for a rational point or a pair.
+pub type Short<T> = SmallVec<[T; 3]>;
 
 /// The sum of weight/(x − a) over the roots a of a monic denominator, which are integral, as their weights are.
 pub struct PolarPart<R: Ring> {
-    pub numerator: Vec<R::Residue>,
-    pub denominator: Vec<R::Residue>,
+    pub numerator: Short<R::Residue>,
+    pub denominator: Short<R::Residue>,
     /// The digits of both.
     pub known: i64,
 }
 
 impl<R: Ring> PolarPart<R> {
+    /// Its numerator over the denominator images(x^p), from the constant term up. That is the polynomial of the p-th powers of the roots.
+    fn numerator_over(&self, ring: &R, images: &[R::Residue]) -> Vec<R::Residue> {
+        let (n, p) = (self.numerator.len(), ring.base().to_usize_wrapping());
+        let mut numerator = vec![ring.zero(); n * p];
+        numerator[n * p - n..].clone_from_slice(&self.numerator);
+        for m in (0..n * p - 1).rev() {
+            let higher = ring.dot(self.denominator[..n].iter().rev().zip(&numerator[m + 1..]));
+            ring.decrease(&mut numerator[m], &higher);
+        }
+        for m in 0..n * p - p {
+            let more = ring.dot(images[..n].iter().rev().zip(numerator[m + p..].iter().step_by(p)));
+            ring.increase(&mut numerator[m], &more);
+        }
+        numerator
+    }
+
     /// Adds a series in 1/x, times x and the fraction, to a sum; or every p-th coefficient of that, given the polynomial of the
     /// p-th powers of the roots. The first to be kept is then the p-th.
     fn add_multiple(&self, ring: &R, series: &[R::Residue], images: Option<&[R::Residue]>, sum: &mut [R::Residue]) {
-        let (n, stride) = (self.numerator.len(), images.map_or(1, |_| ring.base().to_usize_wrapping()));
-        let mut numerator = reversed(&self.numerator);
-        if let Some(images) = images {
-            // Over the denominator images(x^p).
-            numerator.resize(n * stride, ring.zero());
-            for m in 1..n * stride {
-                let earlier = ring.dot(self.denominator[..n].iter().rev().zip(numerator[..m].iter().rev()));
-                ring.decrease(&mut numerator[m], &earlier);
-            }
-            for m in (stride..n * stride).rev() {
-                let earlier = numerator[..=m - stride].iter().rev().step_by(stride);
-                let more = ring.dot(images[..n].iter().rev().zip(earlier));
-                ring.increase(&mut numerator[m], &more);
-            }
-        }
+        let (n, widened) = (self.numerator.len(), images.map(|images| self.numerator_over(ring, images)));
+        let numerator = widened.as_deref().unwrap_or(&self.numerator);
         let lower = &images.unwrap_or(&self.denominator)[..n];
-        let (weights, mut quotient) =
-            (Vec::from_iter(lower.iter().rev().map(|c| ring.sub(&ring.zero(), c))), Vec::with_capacity(sum.len()));
+        let (stride, weights) =
+            (numerator.len() / n, Short::from_iter(lower.iter().map(|c| ring.sub(&ring.zero(), c))));
+        // For a rational point the quotient stays in a register.
+        if let [weight] = &weights[..] {
+            let mut quotient = ring.zero();
+            let mut step = |sum: &mut R::Residue, chunk: &[R::Residue], numerator: &[R::Residue]| {
+                let mut next = ring.empty_sum();
+                chunk.iter().zip(numerator).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+                ring.accumulate(&mut next, &quotient, weight);
+                quotient = ring.finish(next);
+                ring.increase(sum, &quotient);
+            };
+            return match numerator {
+                [only] => sum.iter_mut().zip(series).for_each(|(sum, c)| step(sum, from_ref(c), from_ref(only))),
+                _ => {
+                    sum.iter_mut().zip(series.chunks_exact(stride)).for_each(|(sum, chunk)| step(sum, chunk, numerator))
+                }
+            };
+        }
+        let mut quotient = vec![ring.zero(); n];
         for (sum, end) in sum.iter_mut().zip((stride..series.len() + 1).step_by(stride)) {
-            let mut next = ring.empty_sum();
-            numerator.iter().zip(series[..end].iter().rev()).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
-            weights.iter().zip(quotient.iter().rev()).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+            let (mut next, count) = (ring.empty_sum(), end.min(numerator.len()));
+            let terms = numerator[numerator.len() - count..].iter().zip(&series[end - count..]);
+            terms.for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+            weights.iter().zip(&quotient[quotient.len() - n..]).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
             let next = ring.finish(next);
             ring.increase(sum, &next);
             quotient.push(next);

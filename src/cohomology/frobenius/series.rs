@@ -210,7 +210,8 @@ pub fn series_of_balls<'a, K: LocalField>(
 impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
     fn start(recurrence: Recurrence<'a, A>) -> Self {
         let constant = |c: i64| recurrence.ring.constant(recurrence.ring.scalars().small(c));
-        let mut window = vec![constant(0); recurrence.doubled.len() - 1];
+        let mut window = Vec::with_capacity(recurrence.doubled.len());
+        window.resize(recurrence.doubled.len() - 1, constant(0));
         window.push(constant(1));
         PowerCoefficients {
             recurrence,
@@ -235,14 +236,15 @@ impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
     /// Steps on to the given index, and appends each new coefficient to a list.
     pub fn list(&mut self, to: u64, list: &mut Vec<A::Integer>) -> Step<()> {
         self.advance(to, |_, window| {
-            list.extend(window.last().cloned());
+            list.push(window[window.len() - 1].clone());
             Ok(())
         })
     }
 
     /// From the start, all the coefficients up to the last.
     pub fn all(mut self, last: u64) -> Step<Vec<A::Integer>> {
-        let mut list = Vec::from_iter(self.window.last().cloned());
+        let mut list = Vec::with_capacity(last as usize + 1);
+        list.extend(self.window.last().cloned());
         self.list(last, &mut list).map(|()| list)
     }
 

@@ -1,7 +1,7 @@
 //! The roots of a polynomial that is irreducible modulo p. One of them, in the ring that it generates, stands for all.
 
 use crate::algebra::{LinearAlgebra, transposed};
-use crate::cohomology::frobenius::PolarPart;
+use crate::cohomology::frobenius::{PolarPart, Short};
 use crate::fields::{LocalField, Qp, least_precision};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, Stop};
@@ -14,13 +14,13 @@ pub struct Conjugates<'a, A: IntegerRing> {
     /// The one root. Coordinates are on its powers.
     pub x: A::Integer,
     /// The traces of those powers.
-    traces: Vec<Scalar<A>>,
+    traces: Short<Scalar<A>>,
 }
 
 impl<'a, A: IntegerRing> Conjugates<'a, A> {
     pub fn new(ring: &'a A, u: &'a [Scalar<A>]) -> Self {
         let (scalars, n) = (ring.scalars(), u.len() - 1);
-        let mut traces = vec![scalars.small(n as i64)];
+        let mut traces = Short::from_iter([scalars.small(n as i64)]);
         for m in 1..n {
             // Newton's identities.
             let (count, lower) = (scalars.small(m as i64), u[..n].iter().rev());
@@ -47,8 +47,8 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
     }
 
     /// The first coefficients of a(centre + t), for a polynomial over Z_p.
-    pub fn shifted(&self, a: &[Scalar<A>], centre: &A::Integer, count: usize) -> Vec<A::Integer> {
-        let mut a = Vec::from_iter(a.iter().map(|c| self.ring.constant(c.clone())));
+    pub fn shifted(&self, a: &[Scalar<A>], centre: &A::Integer, count: usize) -> Short<A::Integer> {
+        let mut a = Short::from_iter(a.iter().map(|c| self.ring.constant(c.clone())));
         for done in 1..a.len().min(count + 1) {
             for i in (done..a.len()).rev() {
                 a[i - 1] = self.ring.sum(self.ring.product(&a[i], centre), &a[i - 1]);
@@ -58,11 +58,14 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
         a
     }
 
-    /// The root beside x of a polynomial over Z_p, modulo which x must be a simple root. Each of Newton's steps doubles the digits.
+    /// The root beside x of a polynomial over Z_p, modulo which x must be a simple root. A linear one must be monic.
+    /// Each of Newton's steps doubles the digits.
     pub fn root_of(&self, a: &[Scalar<A>]) -> Step<A::Integer> {
         let (ring, mut root) = (self.ring, self.x.clone());
-        let steps = if a.len() == 2 { 1 } else { (ring.scalars().digits() as u64).next_power_of_two().ilog2() };
-        for _ in 0..steps {
+        if let [constant, _] = a {
+            return Ok(ring.constant(ring.scalars().sub(&ring.scalars().zero(), constant)));
+        }
+        for _ in 0..(ring.scalars().digits() as u64).next_power_of_two().ilog2() {
             let near = self.shifted(a, &root, 2);
             if A::coordinates(&near[0]).iter().all(|c| ring.scalars().is_zero(c)) {
                 break;
@@ -73,11 +76,11 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
     }
 
     /// The monic polynomial of the p-th powers of the roots. It is u modulo p, so the powers of x^p are a basis of the ring.
-    pub fn of_images(&self, k: &Qp<A::Scalars>) -> Step<Vec<Scalar<A>>> {
+    pub fn of_images(&self, k: &Qp<A::Scalars>) -> Step<Short<Scalar<A>>> {
         let (ring, n, one) = (self.ring, self.traces.len(), k.ring.small(1));
         let image = ring.raised_to(&self.x, k.ring.base());
         if let [image] = A::coordinates(&image) {
-            return Ok(vec![k.ring.sub(&k.ring.zero(), image), one]);
+            return Ok(Short::from_iter([k.ring.sub(&k.ring.zero(), image), one]));
         }
         let powers = successors(Some(ring.constant(one.clone())), |power| Some(ring.product(power, &image)));
         let balls = |a| Vec::from_iter(A::coordinates(&a).iter().map(|c| k.enclose(c.clone(), k.digits())));
@@ -97,13 +100,13 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
         known: i64,
     ) -> PolarPart<A::Scalars> {
         let (ring, n) = (self.ring, self.traces.len());
-        let mut sums = vec![self.trace(&weight)];
+        let mut sums = Short::from_iter([self.trace(&weight)]);
         (1..n).fold(weight, |term, _| {
             let term = ring.product(&term, pole);
             sums.push(self.trace(&term));
             term
         });
         let numerator = (1..=n).map(|i| ring.scalars().dot(denominator[i..].iter().zip(&sums))).collect();
-        PolarPart { numerator, denominator: denominator.to_vec(), known }
+        PolarPart { numerator, denominator: denominator.iter().cloned().collect(), known }
     }
 }

@@ -1,7 +1,7 @@
 //! Integrals within one residue disc, by power series with integral coefficients.
 
 use super::conjugates::Conjugates;
-use crate::cohomology::frobenius::{Expansions, PolarPart};
+use crate::cohomology::frobenius::{Expansions, PolarPart, Short};
 use crate::fields::{LocalField, Tail};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, watch};
@@ -121,7 +121,8 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     ) -> Step<(Self, Paths<A>, Known<A>)> {
         let (ring, f, scalars) = (points.ring, &expansions.residues_of_f, &expansions.k.ring);
         let (cut, centre) = (Cut::of_weierstrass_path(expansions.k.prime(), expansions.omitted()), points.root_of(f)?);
-        let (q, delta) = (points.shifted(f, &centre, f.len()).split_off(1), ring.difference(points.x.clone(), &centre));
+        let (q, delta) =
+            (points.shifted(f, &centre, f.len())[1..].to_vec(), ring.difference(points.x.clone(), &centre));
         let disc = BranchSeries { expansions, series: expansions.inverse_root(ring, &q, cut.terms)?, points, centre };
         let odd = expansions.inverses[1..2 * cut.terms].iter().step_by(2);
         let path = Paths { weights: scaled(ring, odd, ring.constant(scalars.small(1)), &delta), tail: cut.tail };
@@ -147,8 +148,8 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     }
 
     /// The quotient and the remainder by t − τ.
-    fn division(&self, a: &[A::Integer], tau: &A::Integer) -> (Vec<A::Integer>, A::Integer) {
-        let mut quotient = a[1..].to_vec();
+    fn division(&self, a: &[A::Integer], tau: &A::Integer) -> (Short<A::Integer>, A::Integer) {
+        let mut quotient = Short::from_iter(a[1..].iter().cloned());
         let value = self.divided(a, tau, |index, c| quotient[index].clone_from(c));
         (quotient, value)
     }
@@ -191,7 +192,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
             Cow::from(&self.series[..=paths.weights.len().min(self.series.len() - 1)]),
             ring.unit_inverse(&bottom[0])?,
         );
-        let lower = Vec::from_iter(bottom[1..].iter().map(|c| ring.product(c, &scale)));
+        let lower = Short::from_iter(bottom[1..].iter().map(|c| ring.product(c, &scale)));
         if !lower.is_empty() {
             let series = series.to_mut();
             for m in 1..series.len() {
@@ -203,7 +204,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
                 ring.lower_by(&mut rest[0], &taken);
             }
         }
-        let mut moments = Vec::from_iter((0..top.len()).map(|j| self.moment(paths, j, &series)));
+        let mut moments = Short::from_iter((0..top.len()).map(|j| self.moment(paths, j, &series)));
         if let Some((tau, weight)) = pole {
             moments.push(self.moment(paths, 0, &self.division(&series, &tau).0));
             top.push(weight);

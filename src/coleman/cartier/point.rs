@@ -4,7 +4,7 @@ use super::conjugates::Conjugates;
 use super::disc::{BranchSeries, Paths};
 use super::operator::CartierOperator;
 use crate::algebra::{Element, Poly};
-use crate::cohomology::frobenius::{Expansions, PolarPart};
+use crate::cohomology::frobenius::{Expansions, PolarPart, Short};
 use crate::curve::Piece;
 use crate::fields::{LocalField, Qp, TowerRing, least_precision};
 use crate::kernel::{IntegerRing, Ring};
@@ -52,7 +52,7 @@ struct InDisc<'a, A: IntegerRing> {
     expansions: &'a Expansions<A::Scalars>,
     disc: BranchSeries<'a, A>,
     /// By their route.
-    paths: Vec<Paths<A>>,
+    paths: Short<Paths<A>>,
     /// It takes an integral of r·G·dt to one of r·dx/y.
     factor: A::Integer,
     known: i64,
@@ -113,8 +113,13 @@ impl<R: Ring> IntegralPoint<R> {
         let pole = points.fraction((&points.x, points.u), counted(&y), self.known);
         if !points.is_unit(&y) {
             let (disc, path, (factor, known)) = BranchSeries::weierstrass(expansions, points, &y)?;
-            let tiny =
-                InDisc { expansions, disc, paths: vec![path], factor: counted(&factor), known: known.min(self.known) };
+            let tiny = InDisc {
+                expansions,
+                disc,
+                paths: Short::from_iter([path]),
+                factor: counted(&factor),
+                known: known.min(self.known),
+            };
             return Ok(PointData { tiny: Box::new(tiny), pole, image: None, evaluation: None });
         }
         let terms = path_cut.terms.max(expansions.digits_of_weights() as usize);
@@ -128,7 +133,7 @@ impl<R: Ring> IntegralPoint<R> {
         let at_image = |weight: &A::Integer| points.fraction((&image, &images), counted(weight), known);
         let evaluation = is_second.then(|| at_image(&expansions.weight_of_value(ring, &image_inverse)));
         let image = Some(at_image(&ring.unit_inverse(&image_inverse)?));
-        let mut paths = vec![Paths::along(expansions, ring, &delta, path_cut)];
+        let mut paths = Short::from_iter([Paths::along(expansions, ring, &delta, path_cut)]);
         paths.extend(is_second.then(|| operator.trace.stretched(ring, &points.x)));
         let factor = counted(&ring.sum(inverse.clone(), &inverse));
         Ok(PointData {

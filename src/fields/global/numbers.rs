@@ -245,7 +245,11 @@ pub fn primitive_part(numbers: &[Number]) -> (Vec<Integer>, Rational) {
     let denominator = numbers.iter().fold(Integer::from(1), |lcm, n| lcm.lcm(n.centre().denom()));
     let numerator = numbers.iter().fold(Integer::new(), |gcd, n| gcd.gcd(n.centre().numer())).max(Integer::from(1));
     let content = Rational::from((numerator, denominator));
-    (numbers.iter().map(|n| Rational::from(&n.centre / &content).into_numer_denom().0).collect(), content)
+    let integer = |n: &Number| match content == 1 {
+        true => n.centre.numer().clone(),
+        false => Rational::from(&n.centre / &content).into_numer_denom().0,
+    };
+    (numbers.iter().map(integer).collect(), content)
 }
 
 /// The same for exact algebraic numbers: a rational multiple whose coordinates are coprime integers.
