@@ -27,7 +27,15 @@ else()
   list(TRANSFORM functions PREPEND "--undefined=")
   # LLVM's linker takes the machine from an object, and not from an archive.
   run("${COMPILER}" -c -x c /dev/null -o "${object}.empty")
-  run("${LINKER}" -r ${functions} -o "${object}" "${object}.empty" "${INPUT}")
+  # On aarch64, GMP reaches a table through the global offset table, where linkers drop an offset into a section. So
+  # that table must stay at the start of a section of its own, or divisions go wrong.
+  execute_process(COMMAND "${LINKER}" --version OUTPUT_VARIABLE linker_name)
+  if(linker_name MATCHES "^GNU ld")
+    set(unmerged --unique=.rodata)
+  else()
+    set(unmerged --unique)
+  endif()
+  run("${LINKER}" -r ${unmerged} ${functions} -o "${object}" "${object}.empty" "${INPUT}")
   # Without its section groups, no part of it can give way to a part of the same name in another library.
   run("${OBJCOPY}" --wildcard --keep-global-symbol=ph_* --strip-debug --remove-section=.group --remove-section=.llvmbc
       --remove-section=.llvmcmd "${object}")

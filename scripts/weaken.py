@@ -30,7 +30,7 @@ FROBENIUS = ["kedlaya_and", "every_reference", "point_counts", "every_precision"
 PAPER = ["kedlaya_and", "paper::", "both_methods", "two_methods"]
 FIELDS = ["extensions_in", "every_reference", "semilinear_frobenius_agree", "laws_hold_over_fields_at_good"]
 DECIMATION = ["decimation_a", "decimation_and", "every_reference"]
-SYMBOLS = ["every_reference", "symbols_of_principal", "principal_divisors_have", "reduced_multiples"]
+SYMBOLS = ["every_reference", "symbols_of_principal", "principal_divisors_have", "reduced_multiples", "nerons"]
 
 # For each bound: the tests that bear on it, and for each place a file, a piece of it, and what that becomes,
 # with @ for the piece itself.
