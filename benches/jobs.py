@@ -10,7 +10,7 @@ import resource
 import shlex
 import subprocess
 
-from measure import COMMAND, dense_case, gp, pari, pari_frobenius, row, table
+from measure import COMMAND, compare, dense_case, gp, pari, pari_frobenius, table
 
 CURVES = "L = List(); forell(e, 5000, 5060, listput(~L, e));"
 
@@ -26,10 +26,6 @@ def ours(words: str, text: str = "") -> float:
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
     return min(once() for _ in range(3))
-
-
-def compare(work: str, own: float, peer: float) -> None:
-    row(work, 1000 * own, 1000 * peer, own / peer)
 
 
 def on_table(command: str, peer: str, condition: str) -> None:

@@ -120,3 +120,8 @@ def table(*header: str) -> None:
 def row(*cells: str | float) -> None:
     texts = (cell if isinstance(cell, str) else f"{float(f'{cell:.3g}'):g}" for cell in cells)
     print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def compare(work: str, own: float, peer: float) -> None:
+    """A row of two times, given in seconds, and their ratio."""
+    row(work, 1000 * own, 1000 * peer, own / peer)

@@ -8,17 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from measure import batch, gp, ours, pari, row, table
+from measure import batch, compare, gp, ours, pari, table
 
 CURVES = 100
 
 
 def best(lines: list[str]) -> float:
     return min(batch(lines).cpu for _ in range(3))
-
-
-def compare(work: str, own: float, twin: float) -> None:
-    row(work, 1000 * own, 1000 * twin, own / twin)
 
 
 def local_heights(genus: int, degree: int, count: int) -> float:
