@@ -8,15 +8,13 @@ from __future__ import annotations
 
 import math
 import random
-import resource
 import shlex
 import statistics
-import subprocess
 import sys
 
-from measure import COMMAND
+from measure import timed_run
 
-PATIENCE = 3
+PATIENCE = 30
 # The start of the process, in the units of the model.
 START = 4
 PRIMES = [2, 3, 5, 7, 11, 13, 101, 1009]
@@ -73,15 +71,11 @@ def request(draw: random.Random) -> tuple[list[str], float]:
 
 def seconds(words: list[str]) -> tuple[float, bool]:
     """The CPU time, and whether it was refused."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    try:
-        status = subprocess.run([COMMAND, *words], capture_output=True, timeout=PATIENCE, check=False).returncode
-    except subprocess.TimeoutExpired:
-        status = 0
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    time, status = timed_run(words, patience=PATIENCE)
     if status not in (0, 2):
-        sys.exit(f"status {status}: {shlex.join(words)}")
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, status == 2
+        fault = f"status {status}" if status else f"no answer in {PATIENCE} s"
+        sys.exit(f"{fault}: {shlex.join(words)}")
+    return time, status == 2
 
 
 if __name__ == "__main__":

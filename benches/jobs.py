@@ -6,26 +6,16 @@ usage: benches/jobs.py     It needs PARI's package elldata, for Cremona's curves
 
 from __future__ import annotations
 
-import resource
 import shlex
-import subprocess
 
-from measure import COMMAND, compare, dense_case, gp, pari, pari_frobenius, table
+from measure import compare, dense_case, gp, pari, pari_frobenius, table, timed_run
 
 CURVES = "L = List(); forell(e, 5000, 5060, listput(~L, e));"
 
 
 def ours(words: str, text: str = "") -> float:
     """CPU seconds of one run, best of three."""
-
-    def once() -> float:
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        command = [COMMAND, *shlex.split(words)]
-        subprocess.run(command, input=text, text=True, capture_output=True, check=False)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-    return min(once() for _ in range(3))
+    return min(timed_run(shlex.split(words), text)[0] for _ in range(3))
 
 
 def on_table(command: str, peer: str, condition: str) -> None:

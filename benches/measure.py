@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import random
+import resource
 import shlex
 import subprocess
 import tempfile
@@ -75,6 +77,16 @@ def batch(lines: list[str], *options: str) -> Cost:
     if len(results) != len(lines) or any(result.startswith("error") for result in results):
         raise SystemExit(f"the benchmark failed: {lines[0][:300]}: {results[:1]}")
     return Cost((usage.ru_utime + usage.ru_stime) / len(lines), wall / len(lines))
+
+
+def timed_run(words: list[str], text: str = "", patience: float | None = None) -> tuple[float, int | None]:
+    """The CPU seconds of one command, and its status. One that outlasts the patience has none."""
+    before, status = resource.getrusage(resource.RUSAGE_CHILDREN), None
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        run = subprocess.run([COMMAND, *words], input=text.encode(), capture_output=True, timeout=patience, check=False)
+        status = run.returncode
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, status
 
 
 def megabytes(line: str) -> float:
