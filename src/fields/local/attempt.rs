@@ -149,8 +149,11 @@ impl Schedule {
             },
             (_, Outcome::UnluckyDraw) => attempt.raised(0, 0),
             (Schedule::Steady, Outcome::TooFewDigits) if attempt.working > input.ample => return None,
-            (Schedule::Steady, Outcome::TooFewDigits) => attempt.raised(guard.min(attempt.target), guard + 4),
-            // A longer series may lose more to rounding than it gains, so the guard must outgrow it.
+            // A longer series may lose more to rounding than it gains, so here and below the guard must outgrow it.
+            (Schedule::Steady, Outcome::TooFewDigits) => {
+                let series = guard.min(attempt.target);
+                attempt.raised(series, guard + 4 + if input.is_exact() && attempt.index > 0 { 2 * series } else { 0 })
+            }
             (Schedule::Steady, Outcome::Short { reached, has_gained: false }) if input.is_exact() => {
                 attempt.raised((digits - reached).min(digits.max(8)), guard + 2 * (digits - reached))
             }
@@ -310,6 +313,17 @@ mod tests {
                 Ok(GoodFor((), attempt.target.min(attempt.working - rate * attempt.target)))
             };
             assert!(refine(30, 3, InputPrecision::EXACT, run).unwrap().1 >= 30);
+        }
+    }
+
+    #[test]
+    fn it_does_so_too_where_that_loss_leaves_no_result() {
+        for rate in 1..6 {
+            let run = |attempt: Attempt| {
+                assert!(attempt.index < 12, "at the rate {rate}");
+                (attempt.guard() > rate * attempt.target).then_some(GoodFor((), 30)).ok_or(Stop::TooFewDigits)
+            };
+            assert!(refine(30, 3, InputPrecision::EXACT, run).is_ok());
         }
     }
 
