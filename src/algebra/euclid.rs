@@ -11,14 +11,15 @@ pub trait Euclid: Field + Sized {
 
     /// The monic greatest common divisor; empty if both are zero.
     fn gcd(&self, a: &[Self::Element], b: &[Self::Element]) -> Step<Vec<Self::Element>> {
-        let (mut a, mut b) = (self.trimmed(a.to_vec()), self.trimmed(b.to_vec()));
-        if let Some(gcd) = self.quick_gcd(&a, &b)? {
+        let [a, b] = [a, b].map(|a| &a[..a.iter().rposition(|c| !self.is_zero(c)).map_or(0, |top| top + 1)]);
+        if let Some(gcd) = self.quick_gcd(a, b)? {
             return Ok(gcd);
         }
+        let (mut a, mut b) = (a.to_vec(), b.to_vec());
         while !b.is_empty() {
             watch::poll()?;
             let divisor = self.monic(&b)?;
-            b = self.trimmed(self.remainder(&a, &divisor));
+            b = self.trimmed(self.reduced(a, &divisor));
             a = divisor;
         }
         if a.is_empty() { Ok(a) } else { self.monic(&a) }
@@ -40,6 +41,19 @@ pub trait Euclid: Field + Sized {
             (repeated, radical, n) = (self.quotient(&repeated, &higher), higher, n + 1);
         }
         Ok(factors)
+    }
+
+    /// Up to sign, the product of the differences between the roots of two monic squarefree polynomials, which are
+    /// coprime or equal. Those that vanish are left out.
+    fn root_differences(&self, a: &[Self::Element], b: &[Self::Element]) -> Step<Self::Element>
+    where
+        Self::Element: PartialEq,
+    {
+        match (a, b) {
+            _ if a == b => self.resultant(a, &self.derivative(a)),
+            ([x, _], [other, _]) => Ok(self.sub(x, other)),
+            _ => self.resultant(a, b),
+        }
     }
 
     /// The resultant of two binary forms, up to sign. Their lengths give their degrees.

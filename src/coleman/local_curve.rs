@@ -11,8 +11,8 @@ use crate::cohomology::{Crystal, Subspace};
 use crate::curve::{Change, Equation};
 use crate::fields::{Attempt, BallAt, Completion, FiniteField, INFINITE, LocalField, Number, Place, with_completion};
 use crate::kernel::{Big, Matrix, Ring};
-use crate::runtime::{Cache, Result, Step, Stop, watch};
-use std::any::{Any, TypeId};
+use crate::runtime::{Cache, Kept, Result, Step, Stop, watch};
+use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -24,8 +24,8 @@ pub type WorkspaceAt<P, R = Big> = Workspace<Completion<P, R>>;
 /// Digits count powers of the uniformiser.
 pub struct LocalCurve<P: Place = u64> {
     crystal: Crystal<P>,
-    /// What is made for one ring and one size, by its type and that size.
-    kept: Cache<(TypeId, [i64; 2]), Arc<dyn Any + Send + Sync>>,
+    /// What is made for one ring and one size, by that size.
+    kept: Kept<[i64; 2]>,
     inner_models: Cache<Change, Arc<Self>>,
 }
 
@@ -43,7 +43,7 @@ impl<P: Place> LocalCurve<P> {
     }
 
     pub fn of(crystal: Crystal<P>) -> Arc<Self> {
-        Arc::new(LocalCurve { crystal, kept: Cache::default(), inner_models: Cache::default() })
+        Arc::new(LocalCurve { crystal, kept: Kept::default(), inner_models: Cache::default() })
     }
 
     /// The same curve, for the methods that serve only Q.
@@ -53,8 +53,7 @@ impl<P: Place> LocalCurve<P> {
 
     /// The one value of its type for a size, which is made if it is not kept.
     pub fn kept<T: Any + Send + Sync>(&self, size: [i64; 2], make: impl FnOnce() -> Step<T>) -> Step<Arc<T>> {
-        let value = self.kept.get_or_make(&(TypeId::of::<T>(), size), || Step::Ok(Arc::new(make()?)))?;
-        value.downcast().map_err(|_| Stop::fault("a kept value has another type"))
+        self.kept.get_or_make(size, make)
     }
 
     /// The exact curve whose coefficients are the centres of this one's, if that is another.

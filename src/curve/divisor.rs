@@ -51,10 +51,10 @@ pub enum Summand<T = Number> {
 
 impl Summand {
     /// Checks that (u, v), in the user's coordinates, lies on the curve.
-    pub fn affine(equation: &Equation, u: &[Number], v: &[Number]) -> Result<Option<Summand>> {
+    pub fn affine(equation: &Equation, u: Vec<Number>, v: Vec<Number>) -> Result<Option<Summand>> {
         let k = Numbers;
-        let u = if u[u.len() - 1].is_one() { u.to_vec() } else { k.monic(u)? };
-        let mut v = k.reduced(k.poly_add(v, &equation.half_h), &u);
+        let u = if u[u.len() - 1].is_one() { u } else { k.monic(&u)? };
+        let mut v = k.reduced(k.plus(v, &equation.half_h), &u);
         let f = k.remainder(&equation.f, &u);
         if !k.reduced(k.minus(k.poly_mul(&v, &v), &f), &u).iter().all(Number::may_be_zero) {
             return Ok(None);

@@ -49,9 +49,14 @@ fn overlap(a: &Summand, b: &Summand) -> Step<Option<Vec<Number>>> {
     Ok((common.len() > 1 && common.len() < a.u.len().max(b.u.len())).then_some(common))
 }
 
+/// Twice the degree.
+pub fn half_degree(terms: &[Term]) -> Integer {
+    terms.iter().fold(Integer::new(), |sum, term| sum + &term.halves * term.summand.degree() as u64)
+}
+
 impl Divisor {
     pub fn new(terms: Vec<Term>) -> Result<Divisor> {
-        let halves: Integer = terms.iter().map(|term| term.halves.clone() * term.summand.degree()).sum();
+        let halves = half_degree(&terms);
         if halves != 0 {
             let degree = Rational::from((halves, 2));
             refuse!(

@@ -257,11 +257,11 @@ impl<const L: usize> Ring for Montgomery<L> {
         let mut x = tabled.unwrap_or_else(|| self.first_inverse(remainder)).ok_or(Stop::DivisionByZero)?;
         let one = self.powers[0];
         let mut error = self.sub(&one, &self.mul(a, &x));
-        for _ in 0..self.powers.len().next_power_of_two().ilog2() {
+        for _ in 1..self.powers.len().next_power_of_two().ilog2() {
             x = self.mul(&x, &self.add(&one, &error));
             error = self.mul(&error, &error);
         }
-        Ok(x)
+        Ok(self.mul(&x, &self.add(&one, &error)))
     }
 
     fn reciprocals(&self, divisors: &[u64], out: &mut Vec<[u64; L]>) -> Step<()> {

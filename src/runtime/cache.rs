@@ -1,8 +1,10 @@
 //! A small cache, shared among threads, that forgets what was used least recently.
 
 use super::limits::CACHE_ENTRIES;
+use super::{Step, Stop};
+use std::any::{Any, TypeId};
 use std::borrow::Borrow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Locks a cache. A cache is only ever given whole entries, so one left by a panic is still sound.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -36,5 +38,21 @@ impl<K, V: Clone> Cache<K, V> {
         entries.truncate(CACHE_ENTRIES - 1);
         entries.insert(0, (key.to_owned(), value.clone()));
         Ok(value)
+    }
+}
+
+/// Values of any type, by that type and a key.
+pub struct Kept<K>(Cache<(TypeId, K), Arc<dyn Any + Send + Sync>>);
+
+impl<K> Default for Kept<K> {
+    fn default() -> Self {
+        Kept(Cache::default())
+    }
+}
+
+impl<K: Clone + PartialEq> Kept<K> {
+    pub fn get_or_make<T: Any + Send + Sync>(&self, key: K, make: impl FnOnce() -> Step<T>) -> Step<Arc<T>> {
+        let value = self.0.get_or_make(&(TypeId::of::<T>(), key), || Step::Ok(Arc::new(make()?)))?;
+        value.downcast().map_err(|_| Stop::fault("a kept value has another type"))
     }
 }

@@ -12,7 +12,7 @@ mod signals;
 pub mod threads;
 pub mod watch;
 
-pub use cache::{Cache, lock};
+pub use cache::{Cache, Kept, lock};
 pub(crate) use error::refuse;
 pub use error::{Error, Result, Step, Stop};
 pub use panics::contain;

@@ -265,7 +265,7 @@ impl<'a> Source<'a> {
 
     /// Drops a leading name that is being defined, as in `%3 =`, `C :`, `D_1 :=` or `f(x) =`.
     pub fn drop_label(&mut self) {
-        let Some(end) = self.text.find([':', '=']) else { return };
+        let Some(end) = self.text.bytes().position(|byte| byte == b':' || byte == b'=') else { return };
         let (label, rest) = (self.text[..end].trim_end(), &self.text[end..]);
         let name = label
             .split_once('(')

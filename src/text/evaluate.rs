@@ -26,14 +26,16 @@ impl Polynomial {
         self.0.binary_search_by(|(own, _)| own.cmp(exponents))
     }
 
+    fn change_term(&mut self, place: usize, change: impl FnOnce(&mut Number)) {
+        change(&mut self.0[place].1);
+        if Numbers.is_zero(&self.0[place].1) {
+            self.0.remove(place);
+        }
+    }
+
     pub fn add_term(&mut self, exponents: Exponents, value: Number) {
         match self.place(&exponents) {
-            Ok(place) => {
-                self.0[place].1.increase(value);
-                if Numbers.is_zero(&self.0[place].1) {
-                    self.0.remove(place);
-                }
-            }
+            Ok(place) => self.change_term(place, |c| c.increase(value)),
             Err(_) if Numbers.is_zero(&value) => {}
             Err(place) => self.0.insert(place, (exponents, value)),
         }
@@ -236,26 +238,24 @@ impl<'a> Evaluator<'a> {
             Kind::Power(base, exponent) => (self.integer(base)?, self.integer(exponent)?),
             _ => (self.integer(argument)?, 1.into()),
         };
-        let roots = (1..=64).take_while(|_| base > 1 && base.significant_bits() <= 256).map(|n| {
-            (n, if n == 1 { (base.clone(), Integer::new()) } else { base.clone().root_rem(Integer::new(), n) })
-        });
-        let prime_power = roots
-            .filter(|(_, (root, rest))| *rest == 0 && *root < MAX_PRIME)
-            .find(|(_, (root, _))| self.prime == root.to_u64() || is_prime(root));
-        let Some((n, (root, _))) = prime_power else {
+        let root = |n: u32| {
+            let root = if n == 1 { base.to_u64() } else { exact_root(&(&base).into(), n)?.numer().to_u64() }?;
+            (root < MAX_PRIME && (self.prime == Some(root) || is_prime(&root.into()))).then_some((root, n))
+        };
+        let Some((p, n)) = (1..=64).take_while(|_| base > 1 && base.significant_bits() <= 256).find_map(root) else {
             return Err(self.error(argument, "O(...) needs a power of a prime below the limit of 2^63, as in O(11^5); an exponent may have lost its ^"));
         };
-        let (p, digits) = (root.to_u64_wrapping(), power * n);
-        if digits.clone().abs() * root.significant_bits() > 4 * MAX_NUMBER_BITS {
+        let fits = |digits: &i64| digits.unsigned_abs() * u64::from(p.ilog2() + 1) <= 4 * MAX_NUMBER_BITS;
+        let Some(digits) = power.to_i32().map(|power| i64::from(power) * i64::from(n)).filter(fits) else {
             refuse!(Limit, "{} has an error term past the limit on the size of numbers", self.source.subject);
-        }
+        };
         match self.prime.replace(p) {
             Some(other) if other != p => refuse!(
                 Invalid,
                 "{} has a {p}-adic number, beside {other}-adic ones; use one prime",
                 self.source.subject
             ),
-            _ => Ok(Number::error_term(p, digits.to_i64_wrapping())),
+            _ => Ok(Number::error_term(p, digits)),
         }
     }
 }
@@ -340,11 +340,14 @@ impl Algebra for Evaluator<'_> {
 
     fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
         self.charge(a.numbers(), b.numbers())?;
-        let mut product = Polynomial(Vec::with_capacity(a.0.len() + b.0.len()));
+        let (mut product, mut scratch) = (Polynomial(Vec::with_capacity(a.0.len() + b.0.len())), Integer::new());
         for ((left, x), (right, y)) in a.0.iter().flat_map(|x| b.0.iter().map(move |y| (x, y))) {
             let exponents: Exponents = std::array::from_fn(|i| left[i] + right[i]);
             self.check_degree(exponents.into_iter().max().unwrap_or(0))?;
-            product.add_term(exponents, Numbers.mul(x, y));
+            match product.place(&exponents) {
+                Ok(place) => product.change_term(place, |c| c.increase_by_product([x, y], &mut scratch)),
+                Err(_) => product.add_term(exponents, Numbers.mul(x, y)),
+            }
             self.check_terms(&product)?;
         }
         Ok(product)

@@ -4,6 +4,7 @@ use crate::wording::with_flags;
 use lexopt::{Arg, Parser};
 use padicheight::{Answer, Error, Input, OPTIONS, Operation, Options, Session};
 use serde_json::json;
+use std::ffi::OsString;
 
 /// The name of each, what its value is called, and what it does.
 pub const TABLE_OPTIONS: [(&str, &str, &str); 4] = [
@@ -55,8 +56,8 @@ fn parse(words: &[String]) -> impl Iterator<Item = Result<Word, Error>> + use<> 
     std::iter::from_fn(move || {
         loop {
             let mut raw = parser.try_raw_args()?;
-            let plain = raw.next_if(|word| only_inputs || !starts_option(&word.to_string_lossy()));
-            match plain.map(|word| word.to_string_lossy().into_owned()) {
+            let plain = raw.next_if(|word| only_inputs || !word.to_str().is_some_and(starts_option));
+            match plain.map(text) {
                 None => return next_option(&mut parser),
                 Some(word) if only_inputs => return Some(Ok(Word::Plain(word))),
                 Some(word) if word == "--" => only_inputs = true,
@@ -64,6 +65,11 @@ fn parse(words: &[String]) -> impl Iterator<Item = Result<Word, Error>> + use<> 
             }
         }
     })
+}
+
+/// The parser is given only text.
+fn text(word: OsString) -> String {
+    word.into_string().unwrap_or_default()
 }
 
 fn next_option(parser: &mut Parser) -> Option<Result<Word, Error>> {
@@ -77,7 +83,7 @@ fn next_option(parser: &mut Parser) -> Option<Result<Word, Error>> {
         || TABLE_OPTIONS.iter().any(|option| option.0 == name && !option.1.is_empty())
         || OPTIONS.iter().any(|option| option.name == name.replace('_', "-") && !option.value.is_empty());
     let value = if takes_value { parser.value().ok() } else { Some(parser.optional_value().unwrap_or_default()) };
-    let option = value.map(|value| Word::Option(name, value.to_string_lossy().into_owned()));
+    let option = value.map(|value| Word::Option(name, text(value)));
     Some(option.ok_or_else(|| Error::Invalid(format!("{flag} needs a value after it"))))
 }
 

@@ -5,6 +5,7 @@ use crate::lines::{Line, Lines};
 use crate::scheduler::in_order;
 use crate::wording::with_flags;
 use padicheight::{Error, Session};
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -82,7 +83,7 @@ fn words(line: &str) -> Result<Vec<String>, Error> {
         _ => c,
     };
     let is_plain = line.bytes().all(|byte| matches!(byte, b' '..=b'~'));
-    let mut words = shlex::split(&if is_plain { line.to_owned() } else { line.chars().map(straight).collect() })
+    let mut words = shlex::split(&if is_plain { Cow::from(line) } else { line.chars().map(straight).collect() })
         .ok_or_else(|| Error::Syntax("a quotation mark is not closed; close it".into()))?;
     if words.first().is_some_and(|word| word == "padicheight") {
         words.remove(0);

@@ -10,29 +10,27 @@ use super::series::{PowerCoefficients, reciprocals_of_steps, reversed_multiple, 
 use super::summation::pairing::Weights;
 use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
 use crate::cohomology::basis::symplectic_basis;
-use crate::fields::{FiniteField, LocalField, Number, Qp};
+use crate::fields::{FiniteField, LocalField, Number, Qp, Residues};
 use crate::kernel::{IntegerRing, Matrix, Ring, floor_log, split_small};
 use crate::runtime::{Step, watch};
-use smallvec::SmallVec;
-use std::slice::from_ref;
-
-/// A list that needs no allocation for a rational point or a pair.
-pub type Short<T> = SmallVec<[T; 3]>;
+use std::sync::Arc;
 
 /// The sum of weight/(x − a) over the roots a of a monic denominator, which are integral, as their weights are.
 pub struct PolarPart<R: Ring> {
-    pub numerator: Short<R::Residue>,
-    pub denominator: Short<R::Residue>,
+    pub numerator: Residues<R::Residue>,
+    pub denominator: Residues<R::Residue>,
     /// The digits of both.
     pub known: i64,
 }
 
 impl<R: Ring> PolarPart<R> {
-    /// Its numerator over the denominator images(x^p), from the constant term up. That is the polynomial of the p-th powers of the roots.
-    fn numerator_over(&self, ring: &R, images: &[R::Residue]) -> Vec<R::Residue> {
+    /// Its numerator over the denominator images(x^p), from the constant term up, times a factor. That denominator is the
+    /// polynomial of the p-th powers of the roots.
+    fn numerator_over(&self, ring: &R, images: &[R::Residue], factor: &R::Residue) -> Vec<R::Residue> {
         let (n, p) = (self.numerator.len(), ring.base().to_usize_wrapping());
-        let mut numerator = vec![ring.zero(); n * p];
-        numerator[n * p - n..].clone_from_slice(&self.numerator);
+        let mut numerator = Vec::with_capacity(n * p);
+        numerator.resize(n * p - n, ring.zero());
+        numerator.extend(self.numerator.iter().map(|c| ring.mul(c, factor)));
         for m in (0..n * p - 1).rev() {
             let higher = ring.dot(self.denominator[..n].iter().rev().zip(&numerator[m + 1..]));
             ring.decrease(&mut numerator[m], &higher);
@@ -43,42 +41,42 @@ impl<R: Ring> PolarPart<R> {
         }
         numerator
     }
+}
 
-    /// Adds a series in 1/x, times x and the fraction, to a sum; or every p-th coefficient of that, given the polynomial of the
-    /// p-th powers of the roots. The first to be kept is then the p-th.
-    fn add_multiple(&self, ring: &R, series: &[R::Residue], images: Option<&[R::Residue]>, sum: &mut [R::Residue]) {
-        let (n, widened) = (self.numerator.len(), images.map(|images| self.numerator_over(ring, images)));
-        let numerator = widened.as_deref().unwrap_or(&self.numerator);
-        let lower = &images.unwrap_or(&self.denominator)[..n];
-        let (stride, weights) =
-            (numerator.len() / n, Short::from_iter(lower.iter().map(|c| ring.sub(&ring.zero(), c))));
-        // For a rational point the quotient stays in a register.
-        if let [weight] = &weights[..] {
-            let mut quotient = ring.zero();
-            let mut step = |sum: &mut R::Residue, chunk: &[R::Residue], numerator: &[R::Residue]| {
-                let mut next = ring.empty_sum();
-                chunk.iter().zip(numerator).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
-                ring.accumulate(&mut next, &quotient, weight);
-                quotient = ring.finish(next);
-                ring.increase(sum, &quotient);
-            };
-            return match numerator {
-                [only] => sum.iter_mut().zip(series).for_each(|(sum, c)| step(sum, from_ref(c), from_ref(only))),
-                _ => {
-                    sum.iter_mut().zip(series.chunks_exact(stride)).for_each(|(sum, chunk)| step(sum, chunk, numerator))
-                }
-            };
+/// A numerator, and a series in 1/x that it multiplies.
+type Multiple<'a, R> = (&'a [<R as Ring>::Residue], &'a [<R as Ring>::Residue]);
+
+/// Adds to a sum x times the first multiple over a monic denominator, and every p-th coefficient of the same for the second,
+/// over that denominator at x^p. The first to be kept is the p-th. The second may be empty.
+fn add_quotient<R: Ring>(ring: &R, multiples: [Multiple<R>; 2], denominator: &[R::Residue], sum: &mut [R::Residue]) {
+    let (n, negated) = (denominator.len() - 1, |c: &R::Residue| ring.sub(&ring.zero(), c));
+    // For a rational point the quotient stays in a register.
+    if let [([only], series), (wide, decimated)] = multiples {
+        let (weight, mut quotient) = (negated(&denominator[0]), ring.zero());
+        let mut chunks = decimated.chunks_exact(wide.len().max(1));
+        for (sum, c) in sum.iter_mut().zip(series) {
+            let mut next = ring.empty_sum();
+            chunks.next().unwrap_or_default().iter().zip(wide).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+            ring.accumulate(&mut next, c, only);
+            ring.accumulate(&mut next, &quotient, &weight);
+            quotient = ring.finish(next);
+            ring.increase(sum, &quotient);
         }
-        let mut quotient = vec![ring.zero(); n];
-        for (sum, end) in sum.iter_mut().zip((stride..series.len() + 1).step_by(stride)) {
-            let (mut next, count) = (ring.empty_sum(), end.min(numerator.len()));
-            let terms = numerator[numerator.len() - count..].iter().zip(&series[end - count..]);
+        return;
+    }
+    let (weights, mut quotient) =
+        (Vec::from_iter(denominator[..n].iter().map(negated)), vec![ring.zero(); n + sum.len()]);
+    let strides = multiples.map(|(numerator, _)| numerator.len() / n);
+    for (m, sum) in sum.iter_mut().enumerate() {
+        let mut next = ring.empty_sum();
+        for ((numerator, series), stride) in multiples.iter().zip(strides) {
+            let (end, count) = ((m + 1) * stride, n.min(m + 1) * stride);
+            let terms = numerator[numerator.len() - count..].iter().zip(&series[end - count..end]);
             terms.for_each(|(a, b)| ring.accumulate(&mut next, a, b));
-            weights.iter().zip(&quotient[quotient.len() - n..]).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
-            let next = ring.finish(next);
-            ring.increase(sum, &next);
-            quotient.push(next);
         }
+        weights.iter().zip(&quotient[m..]).for_each(|(a, b)| ring.accumulate(&mut next, a, b));
+        quotient[m + n] = ring.finish(next);
+        ring.increase(sum, &quotient[m + n]);
     }
 }
 
@@ -114,6 +112,41 @@ pub struct TestForm<R: Ring> {
     row: Poly<Qp<R>>,
 }
 
+/// The divisions by integers, which no curve changes.
+struct Denominators<R: Ring> {
+    shift: i64,
+    /// The p^shift/m, for m up to the largest exponent and up to the length asked for.
+    inverses: Vec<R::Residue>,
+    /// The p^shift/e, for each exponent e.
+    over_exponents: Vec<R::Residue>,
+    /// For the steps of a recurrence: as many as those, and at a fixed width all of a short one.
+    reciprocals: Vec<R::Reciprocal>,
+}
+
+impl<R: Ring> Denominators<R> {
+    fn new(ring: &R, parameters: Parameters, most: i64, steps: i64) -> Step<Self> {
+        let (p, two, shift) = (parameters.p, ring.small(2), floor_log(parameters.p, most));
+        let reciprocals = reciprocals_of_steps(ring, most.max(steps) as u64)?;
+        let numerators = Vec::from_iter((0..=shift).map(|valuation| ring.shift_up(&two, shift - valuation)));
+        let inverse = |(reciprocal, m)| {
+            let mut inverse = numerators[split_small(m, p).1 as usize].clone();
+            ring.divide(&mut inverse, reciprocal);
+            inverse
+        };
+        let inverses =
+            Vec::from_iter([ring.zero()].into_iter().chain(reciprocals.iter().zip(1..=most as u64).map(inverse)));
+        let over = |&e: &i64| {
+            if e < 0 { ring.sub(&ring.zero(), &inverses[-e as usize]) } else { inverses[e as usize].clone() }
+        };
+        Ok(Denominators {
+            over_exponents: parameters.exponents(1).iter().map(over).collect(),
+            inverses,
+            reciprocals,
+            shift,
+        })
+    }
+}
+
 pub struct Expansions<R: Ring> {
     pub k: Qp<R>,
     pub f: Poly<Qp<R>>,
@@ -123,12 +156,8 @@ pub struct Expansions<R: Ring> {
     parameters: Parameters,
     /// The digits of the series at infinity, and of any [`Expansions::inverse_root`].
     pub known: i64,
-    /// The p^shift/m, for m up to the largest exponent and up to the length asked for.
-    pub inverses: Vec<R::Residue>,
     pub shift: i64,
-    /// The p^shift/e, for each exponent e.
-    over_exponents: Vec<R::Residue>,
-    reciprocals: Vec<R::Reciprocal>,
+    denominators: Arc<Denominators<R>>,
     /// The coefficients of s^(−½), after so many zeros that each chunk of p ends with one of U(dx/xy).
     series: Vec<R::Residue>,
     /// Those of s^(K−½).
@@ -146,26 +175,27 @@ impl<R: Ring> Expansions<R> {
     pub fn new(f: &[Number], parameters: Parameters, longest: i64) -> Step<Self> {
         let Parameters { p, degree, .. } = parameters;
         assert!(parameters.vanishing >= 1, "a test form with a pole needs a factor f");
-        let (k, exponents) = (Qp::<R>::new(&p.into(), parameters.working), parameters.exponents(1));
+        let (k, most) = (Qp::<R>::new(&p.into(), parameters.working), parameters.top().max(longest));
         let (ring, s) = (&k.ring, reversed_multiple(f));
-        let length = p as usize * exponents.len() + degree as usize - 1;
-        let mut series = Vec::with_capacity(length);
-        series.resize(((degree + p as i64 * (degree - 2)) / 2 + p as i64 - 1) as usize, ring.zero());
-        series.push(ring.small(1));
-        PowerCoefficients::new(ring, &s, -1)?.list((length - series.len()) as u64, &mut series)?;
-        let test_series = PowerCoefficients::new(ring, &s, parameters.mu())?.all(parameters.last_test_index() as u64)?;
-
-        let most = parameters.top().max(longest);
-        let (shift, known) = (floor_log(p, most), k.digits() - series_loss(p, most.max(length as i64)));
-        let reciprocals = reciprocals_of_steps(ring, most as u64)?;
-        let inverses = scaled_inverses(ring, &reciprocals, shift);
-        let over = |&e: &i64| {
-            if e < 0 { ring.sub(&ring.zero(), &inverses[-e as usize]) } else { inverses[e as usize].clone() }
+        let zeros = (degree + p as i64 * (degree - 2)) / 2 + p as i64 - 1;
+        let length = p as i64 * ((parameters.top() + degree) / 2) + degree - 1;
+        let known = k.digits() - series_loss(p, most.max(length));
+        let steps = if parameters.is_small::<R>() { length - zeros - 1 } else { 0 };
+        let denominators = parameters.kept::<R, _>(most, || Denominators::new(ring, parameters, most, steps))?;
+        // Residues coefficients save time only in GMP's ring.
+        let residues = Vec::from_iter(s.iter().map(|c| ring.reduce(c)));
+        let power = |mu: i64| match R::IS_FIXED_WIDTH {
+            true => PowerCoefficients::of_residues(ring, &residues, mu, &denominators.reciprocals),
+            false => PowerCoefficients::new(ring, &s, mu),
         };
+        let mut series = Vec::with_capacity(length as usize);
+        series.resize(zeros as usize, ring.zero());
+        series.push(ring.small(1));
+        power(-1)?.list((length - zeros - 1) as u64, &mut series)?;
+        let test_series = power(parameters.mu())?.all(parameters.last_test_index() as u64)?;
         let f = k.embed_all(f)?;
         let mut expansions = Expansions {
             sign: k.residue_field().quadratic_character(&k.reduce(&f[f.len() - 1])?),
-            over_exponents: exponents.iter().map(over).collect(),
             basis: symplectic_basis(&k, &f)[..(f.len() - 2) / 2 * 2].iter().map(|r| k.with_exponents_zero(r)).collect(),
             residues_of_f: f.iter().map(|c| k.residue(c)).collect::<Step<_>>()?,
             tests: Vec::new(),
@@ -174,9 +204,8 @@ impl<R: Ring> Expansions<R> {
             f,
             parameters,
             known,
-            inverses,
-            shift,
-            reciprocals,
+            shift: denominators.shift,
+            denominators,
             series,
             test_series,
         };
@@ -186,6 +215,11 @@ impl<R: Ring> Expansions<R> {
         let rows = expansions.tests.iter().map(|test| test.row.clone()).collect();
         expansions.to_class = expansions.k.inverse_matrix(rows)?;
         Ok(expansions)
+    }
+
+    /// 0, and then the p^shift/m for m from 1 on.
+    pub fn inverses(&self) -> &[R::Residue] {
+        &self.denominators.inverses
     }
 
     /// The valuation of what the residues at infinity leave out.
@@ -210,8 +244,8 @@ impl<R: Ring> Expansions<R> {
         s: &[A::Integer],
         terms: usize,
     ) -> Step<Vec<A::Integer>> {
-        assert!(terms <= self.inverses.len(), "a series is longer than its bound on the digits lost allows");
-        PowerCoefficients::of_residues(ring, s, &self.reciprocals)?.all(terms as u64 - 1)
+        assert!(terms <= self.inverses().len(), "a series is longer than its bound on the digits lost allows");
+        PowerCoefficients::of_residues(ring, s, -1, &self.denominators.reciprocals)?.all(terms as u64 - 1)
     }
 
     /// The index of the coefficient of f^(K−½) that meets the first exponent.
@@ -229,7 +263,7 @@ impl<R: Ring> Expansions<R> {
     fn test_form(&self, coefficients: &[R::Residue], known: i64) -> Step<TestForm<R>> {
         let (k, ring, d) = (&self.k, &self.k.ring, self.f.len() - 1);
         watch::poll()?;
-        let weights = Weights::new(ring, coefficients, &self.over_exponents);
+        let weights = Weights::new(ring, coefficients, &self.denominators.over_exponents);
         let value = |i: usize| k.enclose(weights.pair(ring, self.series_of(i + 1, 1)), known);
         let mut row = k.apply(&self.basis, &(0..d - 1).map(value).collect::<Vec<_>>());
         if d % 2 == 0 {
@@ -280,14 +314,19 @@ impl<R: Ring> Expansions<R> {
     pub fn defect(&self, poles: &[PolarPart<R>], images: &[PolarPart<R>]) -> Step<Defect<R>> {
         let (k, ring) = (&self.k, &self.k.ring);
         let known = poles.iter().chain(images).map(|pole| pole.known).fold(self.known, i64::min);
-        let [mut coefficients, mut less] = [0; 2].map(|_| vec![ring.zero(); self.over_exponents.len()]);
+        let (mut coefficients, sign) =
+            (vec![ring.zero(); self.denominators.over_exponents.len()], ring.small(self.sign));
         for (pole, image) in poles.iter().zip(images) {
             watch::poll()?;
-            pole.add_multiple(ring, &self.series, Some(&image.denominator), &mut coefficients);
-            image.add_multiple(ring, self.series_of(0, 1), None, &mut less);
+            let wide = pole.numerator_over(ring, &image.denominator, &sign);
+            let less = Vec::from_iter(image.numerator.iter().map(|c| ring.sub(&ring.zero(), c)));
+            add_quotient(
+                ring,
+                [(&less, self.series_of(0, 1)), (&wide, &self.series)],
+                &image.denominator,
+                &mut coefficients,
+            );
         }
-        let sign = ring.small(self.sign);
-        coefficients.iter_mut().zip(&less).for_each(|(c, less)| *c = ring.sub(&ring.mul(c, &sign), less));
         let residue = |test: &TestForm<R>| k.enclose(test.weights.pair(ring, &coefficients), known);
         Ok(Defect { solution: self.solve(&self.tests.iter().map(residue).collect::<Vec<_>>()), coefficients, known })
     }
@@ -306,7 +345,8 @@ impl<R: Ring> Expansions<R> {
         let mut coefficients = vec![self.k.ring.zero(); self.foot()];
         for point in points {
             watch::poll()?;
-            point.add_multiple(&self.k.ring, &self.test_series, None, &mut coefficients);
+            let multiples = [(&point.numerator[..], &self.test_series[..]), (&[], &[])];
+            add_quotient(&self.k.ring, multiples, &point.denominator, &mut coefficients);
         }
         self.test_form(&coefficients, points.iter().map(|point| point.known).fold(self.known, i64::min))
     }
@@ -324,16 +364,4 @@ impl<R: Ring> Expansions<R> {
         }
         k.add_error(&self.unshifted(&k.add(&rest, &rest)), self.omitted())
     }
-}
-
-/// 0, and then the p^shift/m for m from 1 on.
-fn scaled_inverses<R: Ring>(ring: &R, reciprocals: &[R::Reciprocal], shift: i64) -> Vec<R::Residue> {
-    let (p, two) = (ring.base().to_u64_wrapping(), ring.small(2));
-    let numerators: Vec<_> = (0..=shift).map(|valuation| ring.shift_up(&two, shift - valuation)).collect();
-    let inverse = |(reciprocal, m)| {
-        let mut inverse = numerators[split_small(m, p).1 as usize].clone();
-        ring.divide(&mut inverse, reciprocal);
-        inverse
-    };
-    std::iter::once(ring.zero()).chain(reciprocals.iter().zip(1..).map(inverse)).collect()
 }

@@ -17,7 +17,7 @@ pub mod two;
 pub mod windows;
 
 pub use cost::{CHARACTER_SUM_TERMS, afford_decimation, afford_semilinear};
-pub use expansions::{Defect, Expansions, PolarPart, Short, TestForm};
+pub use expansions::{Defect, Expansions, PolarPart, TestForm};
 pub use parameters::Parameters;
 
 use super::basis::{coordinates, rhos};

@@ -4,7 +4,17 @@
 
 use super::duality::weierstrass_residue_bound;
 use super::series::series_loss;
-use crate::kernel::floor_log;
+use crate::kernel::{Ring, floor_log};
+use crate::runtime::{Kept, Step};
+use std::any::Any;
+use std::sync::Arc;
+
+/// Tables for a series of up to so many terms take under 1 MB, at any fixed width.
+const KEPT_TERMS: i64 = 1 << 13;
+
+thread_local! {
+    static KEPT: Kept<(Parameters, i64)> = Kept::default();
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Parameters {
@@ -32,6 +42,17 @@ impl Parameters {
             working: (sizes.vanishing + 1 + loss + floor_log(p, sizes.top()) + margin / 2).max(2 * loss),
             ..sizes
         }
+    }
+
+    /// Whether its tables are small enough to keep.
+    pub fn is_small<R: Ring>(&self) -> bool {
+        R::IS_FIXED_WIDTH && self.top().saturating_mul(self.p as i64) / 2 <= KEPT_TERMS
+    }
+
+    /// A table of some length that depends on no curve. Each thread keeps the small ones for its next curves.
+    pub fn kept<R: Ring, T: Any + Send + Sync>(&self, length: i64, make: impl Fn() -> Step<T>) -> Step<Arc<T>> {
+        let kept = self.is_small::<R>().then(|| KEPT.try_with(|kept| kept.get_or_make((*self, length), &make)).ok());
+        kept.flatten().unwrap_or_else(|| make().map(Arc::new))
     }
 
     /// The valuation of what the residues at infinity leave out of a cup product.

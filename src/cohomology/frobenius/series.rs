@@ -210,9 +210,8 @@ pub fn series_of_balls<'a, K: LocalField>(
 impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
     fn start(recurrence: Recurrence<'a, A>) -> Self {
         let constant = |c: i64| recurrence.ring.constant(recurrence.ring.scalars().small(c));
-        let mut window = Vec::with_capacity(recurrence.doubled.len());
-        window.resize(recurrence.doubled.len() - 1, constant(0));
-        window.push(constant(1));
+        let mut window = vec![constant(0); recurrence.doubled.len()];
+        window[recurrence.doubled.len() - 1] = constant(1);
         PowerCoefficients {
             recurrence,
             index: 0,
@@ -223,11 +222,11 @@ impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
         }
     }
 
-    /// Those of s^(−½), for an s that is not short, given some [`reciprocals_of_steps`].
-    pub fn of_residues(ring: &'a A, s: &[A::Integer], first_reciprocals: &'a [Reciprocal<A>]) -> Step<Self> {
+    /// For an s that is not short, given some [`reciprocals_of_steps`].
+    pub fn of_residues(ring: &'a A, s: &[A::Integer], mu: i64, first_reciprocals: &'a [Reciprocal<A>]) -> Step<Self> {
         let scale = ring.unit_inverse(&s[0])?;
         let monic: Vec<_> = s[1..].iter().rev().map(|c| ring.product(c, &scale)).collect();
-        let times = |(c, i)| ring.scalar_multiple(c, &ring.scalars().small(i));
+        let times = |(c, i): (_, i64)| ring.scalar_multiple(c, &ring.scalars().small((mu + 2) * i));
         let constants = monic.iter().zip((1..s.len() as i64).rev()).map(times).collect();
         let recurrence = Recurrence::monic(ring, monic.iter().map(|c| ring.sum(c.clone(), c)).collect(), constants, 2);
         Ok(PowerCoefficients { first_reciprocals, ..Self::start(recurrence) })
@@ -253,7 +252,10 @@ impl<'a, A: IntegerRing> PowerCoefficients<'a, A> {
         let (recurrence, integers) = (&self.recurrence, self.recurrence.ring);
         let ring = integers.scalars();
         let (degree, p) = (self.window.len(), ring.base().to_u64_wrapping());
-        let mut weights = recurrence.weights(&ring.small(self.index as i64));
+        let mut weights = match self.index {
+            0 => recurrence.constants.clone(),
+            index => recurrence.weights(&ring.small(index as i64)),
+        };
         let batch = to.saturating_sub(self.index).min(1 + BATCH / (1 + ring.words() as u64 / 8));
         // A batch is written after the window, over the coefficients of the batch before.
         self.window.resize(degree + batch as usize, integers.constant(ring.zero()));

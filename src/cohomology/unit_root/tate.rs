@@ -10,12 +10,12 @@ use rug::Integer;
 use rug::ops::Pow;
 
 /// c₄ and c₆ of the Jacobian of y² = f, with the differential dx/2y.
-fn invariants<S: Field>(k: &S, f: &[S::Element]) -> [S::Element; 2] {
-    let term = |weight: i64, indices: &[usize]| {
-        indices.iter().fold(k.integer(weight), |product, &i| k.mul(&product, &k.coefficient(f, i)))
-    };
+pub fn invariants<S: Field>(k: &S, f: &[S::Element]) -> [S::Element; 2] {
+    let term =
+        |weight: i64, indices: &[usize]| indices.iter().fold(k.integer(weight), |product, &i| k.mul(&product, &f[i]));
     let sum = |terms: &[(i64, &[usize])]| {
-        terms.iter().fold(k.zero(), |sum, (weight, indices)| k.add(&sum, &term(*weight, indices)))
+        let present = terms.iter().filter(|(_, indices)| indices.iter().all(|&i| i < f.len()));
+        present.fold(k.zero(), |sum, (weight, indices)| k.add(&sum, &term(*weight, indices)))
     };
     let c4 = k.times(&sum(&[(12, &[4, 0]), (-3, &[3, 1]), (1, &[2, 2])]), 16);
     let c6 =

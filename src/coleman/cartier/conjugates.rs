@@ -1,10 +1,11 @@
 //! The roots of a polynomial that is irreducible modulo p. One of them, in the ring that it generates, stands for all.
 
 use crate::algebra::{LinearAlgebra, transposed};
-use crate::cohomology::frobenius::{PolarPart, Short};
-use crate::fields::{LocalField, Qp, least_precision};
+use crate::cohomology::frobenius::PolarPart;
+use crate::fields::{LocalField, Qp, Residues, least_precision};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, Stop};
+use smallvec::smallvec;
 use std::iter::successors;
 
 pub struct Conjugates<'a, A: IntegerRing> {
@@ -14,13 +15,13 @@ pub struct Conjugates<'a, A: IntegerRing> {
     /// The one root. Coordinates are on its powers.
     pub x: A::Integer,
     /// The traces of those powers.
-    traces: Short<Scalar<A>>,
+    traces: Residues<Scalar<A>>,
 }
 
 impl<'a, A: IntegerRing> Conjugates<'a, A> {
     pub fn new(ring: &'a A, u: &'a [Scalar<A>]) -> Self {
         let (scalars, n) = (ring.scalars(), u.len() - 1);
-        let mut traces = Short::from_iter([scalars.small(n as i64)]);
+        let mut traces: Residues<_> = smallvec![scalars.small(n as i64)];
         for m in 1..n {
             // Newton's identities.
             let (count, lower) = (scalars.small(m as i64), u[..n].iter().rev());
@@ -47,8 +48,8 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
     }
 
     /// The first coefficients of a(centre + t), for a polynomial over Z_p.
-    pub fn shifted(&self, a: &[Scalar<A>], centre: &A::Integer, count: usize) -> Short<A::Integer> {
-        let mut a = Short::from_iter(a.iter().map(|c| self.ring.constant(c.clone())));
+    pub fn shifted(&self, a: &[Scalar<A>], centre: &A::Integer, count: usize) -> Residues<A::Integer> {
+        let mut a = Residues::from_iter(a.iter().map(|c| self.ring.constant(c.clone())));
         for done in 1..a.len().min(count + 1) {
             for i in (done..a.len()).rev() {
                 a[i - 1] = self.ring.sum(self.ring.product(&a[i], centre), &a[i - 1]);
@@ -76,11 +77,11 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
     }
 
     /// The monic polynomial of the p-th powers of the roots. It is u modulo p, so the powers of x^p are a basis of the ring.
-    pub fn of_images(&self, k: &Qp<A::Scalars>) -> Step<Short<Scalar<A>>> {
+    pub fn of_images(&self, k: &Qp<A::Scalars>) -> Step<Residues<Scalar<A>>> {
         let (ring, n, one) = (self.ring, self.traces.len(), k.ring.small(1));
         let image = ring.raised_to(&self.x, k.ring.base());
         if let [image] = A::coordinates(&image) {
-            return Ok(Short::from_iter([k.ring.sub(&k.ring.zero(), image), one]));
+            return Ok(smallvec![k.ring.sub(&k.ring.zero(), image), one]);
         }
         let powers = successors(Some(ring.constant(one.clone())), |power| Some(ring.product(power, &image)));
         let balls = |a| Vec::from_iter(A::coordinates(&a).iter().map(|c| k.enclose(c.clone(), k.digits())));
@@ -100,7 +101,7 @@ impl<'a, A: IntegerRing> Conjugates<'a, A> {
         known: i64,
     ) -> PolarPart<A::Scalars> {
         let (ring, n) = (self.ring, self.traces.len());
-        let mut sums = Short::from_iter([self.trace(&weight)]);
+        let mut sums: Residues<_> = smallvec![self.trace(&weight)];
         (1..n).fold(weight, |term, _| {
             let term = ring.product(&term, pole);
             sums.push(self.trace(&term));

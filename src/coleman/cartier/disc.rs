@@ -1,12 +1,11 @@
 //! Integrals within one residue disc, by power series with integral coefficients.
 
 use super::conjugates::Conjugates;
-use crate::cohomology::frobenius::{Expansions, PolarPart, Short};
-use crate::fields::{LocalField, Tail};
+use crate::cohomology::frobenius::{Expansions, PolarPart};
+use crate::fields::{LocalField, Residues, Tail};
 use crate::kernel::{IntegerRing, Ring, Scalar};
 use crate::runtime::{Step, watch};
 use std::borrow::Cow;
-use std::iter::successors;
 
 /// A residue, and the digits to which it is known.
 type Known<A> = (<A as IntegerRing>::Integer, i64);
@@ -53,7 +52,10 @@ impl Cut {
 impl<A: IntegerRing> Paths<A> {
     /// From x to x + δ, with v(δ) ≥ 1.
     pub fn along(expansions: &Expansions<A::Scalars>, ring: &A, delta: &A::Integer, cut: Cut) -> Self {
-        Paths { weights: scaled(ring, expansions.inverses[1..cut.terms].iter(), delta.clone(), delta), tail: cut.tail }
+        Paths {
+            weights: scaled(ring, expansions.inverses()[1..cut.terms].iter(), delta.clone(), delta),
+            tail: cut.tail,
+        }
     }
 }
 
@@ -64,7 +66,7 @@ impl<R: Ring> Paths<R> {
         let (ring, p) = (&expansions.k.ring, expansions.k.prime() as usize);
         let (mut power, mut weights) = (vec![ring.zero(); p], Vec::with_capacity(cut.terms));
         power[0] = ring.small(p as i64);
-        for (m, inverse) in expansions.inverses[1..cut.terms].iter().enumerate() {
+        for (m, inverse) in expansions.inverses()[1..cut.terms].iter().enumerate() {
             watch::checkpoint_in_loop(m);
             // Modulo z^p − 1, a product with 1/z − 1 has the same constant terms.
             let first = power[0].clone();
@@ -88,9 +90,12 @@ fn scaled<'a, A: IntegerRing>(
     first: A::Integer,
     x: &A::Integer,
 ) -> Vec<A::Integer> {
-    a.zip(successors(Some(first), |power| Some(ring.product(power, x))))
-        .map(|(a, x)| ring.scalar_multiple(&x, a))
-        .collect()
+    let mut power = first;
+    let term = |a| {
+        let next = ring.product(&power, x);
+        ring.scalar_multiple(&std::mem::replace(&mut power, next), a)
+    };
+    a.map(term).collect()
 }
 
 /// A series G in t = x − centre with the constant term 1, of which 1/y or √t/y is a multiple.
@@ -124,7 +129,7 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
         let (q, delta) =
             (points.shifted(f, &centre, f.len())[1..].to_vec(), ring.difference(points.x.clone(), &centre));
         let disc = BranchSeries { expansions, series: expansions.inverse_root(ring, &q, cut.terms)?, points, centre };
-        let odd = expansions.inverses[1..2 * cut.terms].iter().step_by(2);
+        let odd = expansions.inverses()[1..2 * cut.terms].iter().step_by(2);
         let path = Paths { weights: scaled(ring, odd, ring.constant(scalars.small(1)), &delta), tail: cut.tail };
         let (value, known) = disc.value(&delta, 2);
         let factor = ring.product(&ring.product(y, &value), &ring.unit_inverse(&q[0])?);
@@ -148,8 +153,8 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     }
 
     /// The quotient and the remainder by t − τ.
-    fn division(&self, a: &[A::Integer], tau: &A::Integer) -> (Short<A::Integer>, A::Integer) {
-        let mut quotient = Short::from_iter(a[1..].iter().cloned());
+    fn division(&self, a: &[A::Integer], tau: &A::Integer) -> (Residues<A::Integer>, A::Integer) {
+        let mut quotient = Residues::from_iter(a[1..].iter().cloned());
         let value = self.divided(a, tau, |index, c| quotient[index].clone_from(c));
         (quotient, value)
     }
@@ -178,6 +183,9 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
     /// more than the tail of the path.
     pub fn fraction(&self, paths: &Paths<A>, fraction: &PolarPart<A::Scalars>) -> Step<A::Integer> {
         watch::poll()?;
+        if let ([weight], [constant, _]) = (&fraction.numerator[..], &fraction.denominator[..]) {
+            return self.simple_pole(paths, constant).map(|sum| self.points.ring.scalar_multiple(&sum, weight));
+        }
         let (ring, shifted) = (self.points.ring, |a: &[Scalar<A>]| self.points.shifted(a, &self.centre, a.len()));
         let (mut top, mut bottom) = (shifted(&fraction.numerator), shifted(&fraction.denominator));
         let mut pole = None;
@@ -192,24 +200,39 @@ impl<'a, A: IntegerRing> BranchSeries<'a, A> {
             Cow::from(&self.series[..=paths.weights.len().min(self.series.len() - 1)]),
             ring.unit_inverse(&bottom[0])?,
         );
-        let lower = Short::from_iter(bottom[1..].iter().map(|c| ring.product(c, &scale)));
+        let lower = Residues::from_iter(bottom[1..].iter().map(|c| ring.product(c, &scale)));
         if !lower.is_empty() {
             let series = series.to_mut();
             for m in 1..series.len() {
                 let (earlier, rest) = series.split_at_mut(m);
-                let taken = match &lower[..] {
-                    [only] => ring.product(only, &earlier[m - 1]),
-                    _ => ring.sum_of_products(lower.iter().zip(earlier.iter().rev())),
-                };
-                ring.lower_by(&mut rest[0], &taken);
+                ring.lower_by(&mut rest[0], &ring.sum_of_products(lower.iter().zip(earlier.iter().rev())));
             }
         }
-        let mut moments = Short::from_iter((0..top.len()).map(|j| self.moment(paths, j, &series)));
+        let mut moments = Residues::from_iter((0..top.len()).map(|j| self.moment(paths, j, &series)));
         if let Some((tau, weight)) = pole {
             moments.push(self.moment(paths, 0, &self.division(&series, &tau).0));
             top.push(weight);
         }
         Ok(ring.product(&ring.sum_of_products(top.iter().zip(&moments)), &scale))
+    }
+
+    /// The same for 1/(x + constant), whose quotient needs no memory.
+    fn simple_pole(&self, paths: &Paths<A>, constant: &Scalar<A>) -> Step<A::Integer> {
+        let (ring, weights) = (self.points.ring, &paths.weights);
+        let (gap, zero) =
+            (ring.sum(ring.constant(constant.clone()), &self.centre), ring.constant(ring.scalars().zero()));
+        let mut quotient = zero.clone();
+        if !self.points.is_unit(&gap) {
+            return Ok(weights.iter().zip(&self.series[1..]).rev().fold(zero, |sum, (weight, c)| {
+                quotient = ring.difference(c.clone(), &ring.product(&quotient, &gap));
+                ring.sum(sum, &ring.product(&quotient, weight))
+            }));
+        }
+        let inverse = ring.unit_inverse(&gap)?;
+        Ok(weights.iter().zip(&self.series).fold(zero, |sum, (weight, c)| {
+            quotient = ring.product(&ring.difference(c.clone(), &quotient), &inverse);
+            ring.sum(sum, &ring.product(&quotient, weight))
+        }))
     }
 
     /// Whether a pole lies under the disc.

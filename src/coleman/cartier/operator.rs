@@ -20,7 +20,7 @@ pub struct CartierOperator<R: Ring> {
     pub anomaly: i64,
     pub(super) half: Element<Qp<R>>,
     pub(super) cuts: [Cut; 2],
-    pub(super) trace: Paths<R>,
+    pub(super) trace: Arc<Paths<R>>,
     subspaces: Cache<Subspace, Arc<Matrix<Element<Qp<R>>>>>,
 }
 
@@ -32,7 +32,9 @@ impl<R: Ring> CartierOperator<R> {
         let (k, images) = (&expansions.k, expansions.images()?);
         let mut difference = transposed(&images);
         difference.iter_mut().enumerate().for_each(|(i, row)| row[i] = k.sub(&row[i], &k.one()));
-        let (resolvent, trace) = (k.inverse_matrix(difference)?, Paths::to_roots_of_unity(&expansions, cuts[1]));
+        let resolvent = k.inverse_matrix(difference)?;
+        let trace =
+            parameters.kept::<R, _>(cuts[1].terms as i64, || Ok(Paths::to_roots_of_unity(&expansions, cuts[1])))?;
         let anomaly = -resolvent.iter().map(|row| k.gauss_valuation(row)).fold(0, i64::min);
         let resolvent = resolvent.iter().map(|row| k.with_exponents_zero(row)).collect();
         Ok(CartierOperator {

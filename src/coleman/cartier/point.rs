@@ -4,12 +4,13 @@ use super::conjugates::Conjugates;
 use super::disc::{BranchSeries, Paths};
 use super::operator::CartierOperator;
 use crate::algebra::{Element, Poly};
-use crate::cohomology::frobenius::{Expansions, PolarPart, Short};
+use crate::cohomology::frobenius::{Expansions, PolarPart};
 use crate::curve::Piece;
 use crate::fields::{LocalField, Qp, TowerRing, least_precision};
 use crate::kernel::{IntegerRing, Ring};
 use crate::runtime::Step;
 use rug::Integer;
+use smallvec::{SmallVec, smallvec};
 
 /// An integral point of the good model over an unramified field, with its conjugates and their multiplicity.
 pub struct IntegralPoint<R: Ring> {
@@ -52,7 +53,7 @@ struct InDisc<'a, A: IntegerRing> {
     expansions: &'a Expansions<A::Scalars>,
     disc: BranchSeries<'a, A>,
     /// By their route.
-    paths: Short<Paths<A>>,
+    paths: SmallVec<[Paths<A>; 2]>,
     /// It takes an integral of r·G·dt to one of r·dx/y.
     factor: A::Integer,
     known: i64,
@@ -116,7 +117,7 @@ impl<R: Ring> IntegralPoint<R> {
             let tiny = InDisc {
                 expansions,
                 disc,
-                paths: Short::from_iter([path]),
+                paths: smallvec![path],
                 factor: counted(&factor),
                 known: known.min(self.known),
             };
@@ -133,8 +134,10 @@ impl<R: Ring> IntegralPoint<R> {
         let at_image = |weight: &A::Integer| points.fraction((&image, &images), counted(weight), known);
         let evaluation = is_second.then(|| at_image(&expansions.weight_of_value(ring, &image_inverse)));
         let image = Some(at_image(&ring.unit_inverse(&image_inverse)?));
-        let mut paths = Short::from_iter([Paths::along(expansions, ring, &delta, path_cut)]);
-        paths.extend(is_second.then(|| operator.trace.stretched(ring, &points.x)));
+        let mut paths: SmallVec<_> = smallvec![Paths::along(expansions, ring, &delta, path_cut)];
+        if is_second {
+            paths.push(operator.trace.stretched(ring, &points.x));
+        }
         let factor = counted(&ring.sum(inverse.clone(), &inverse));
         Ok(PointData {
             tiny: Box::new(InDisc { expansions, disc, paths, factor, known: self.known }),

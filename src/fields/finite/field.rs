@@ -35,6 +35,13 @@ pub trait FiniteField: Euclid<Element: PartialEq> {
 
     /// The monic irreducible factors of a polynomial, each once, by Cantor and Zassenhaus.
     fn irreducible_factors(&self, a: &[Self::Element]) -> Step<Vec<Poly<Self>>> {
+        // Half of all quadratics need only their discriminant.
+        if let [c, b, lead] = a
+            && !self.has_characteristic_two()
+            && self.quadratic_character(&self.sub(&self.mul(b, b), &self.times(&self.mul(c, lead), 4))) < 0
+        {
+            return Ok(vec![self.monic(a)?]);
+        }
         let (mut pending, mut factors) = (self.distinct_degree_radicals(a, a.len())?, Vec::new());
         let mut random = Random::new(0);
         while let Some((degree, product)) = pending.pop() {

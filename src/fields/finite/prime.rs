@@ -31,8 +31,8 @@ impl Field for PrimeField {
     }
 
     fn dot<'a>(&self, pairs: impl Iterator<Item = (&'a u64, &'a u64)> + Clone) -> u64 {
-        (pairs.map(|(a, b)| u128::from(a.checked_mul(*b).unwrap_or_else(|| self.mul(a, b)))).sum::<u128>()
-            % u128::from(self.0)) as u64
+        let sum: u128 = pairs.map(|(a, b)| u128::from(a.checked_mul(*b).unwrap_or_else(|| self.mul(a, b)))).sum();
+        u64::try_from(sum).map_or_else(|_| (sum % u128::from(self.0)) as u64, |short| short % self.0)
     }
 
     fn inverse(&self, a: &u64) -> Step<u64> {

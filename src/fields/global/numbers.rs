@@ -8,12 +8,15 @@ use crate::kernel::{inverse_mod, remainder, valuation};
 use crate::runtime::{Step, Stop, watch};
 use rug::integer::MiniInteger;
 use rug::ops::{Pow, RemRounding};
-use rug::{Integer, Rational};
+use rug::{Assign, Integer, Rational};
 use std::fmt;
 use std::sync::Arc;
 
 /// The valuation and the precision of an exact zero.
 pub const INFINITE: i64 = 1 << 58;
+
+/// Arithmetic on integers of so many words is too quick to need a chance to cancel.
+const SHORT_WORDS: usize = 8;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Number {
@@ -136,6 +139,17 @@ impl Number {
             centre += &self.centre;
         }
         *self = Number::rounded(centre, error);
+    }
+
+    /// Adds a product. Between integers it takes no memory but that of `scratch`.
+    pub fn increase_by_product(&mut self, [a, b]: [&Number; 2], scratch: &mut Integer) {
+        match (self.as_integer(), a.as_integer(), b.as_integer()) {
+            (Some(_), Some(a), Some(b)) if a.as_limbs().len().max(b.as_limbs().len()) <= SHORT_WORDS => {
+                scratch.assign(a * b);
+                self.centre += &*scratch;
+            }
+            _ => self.increase(Numbers.mul(a, b)),
+        }
     }
 
     pub fn negated(self) -> Number {
@@ -321,7 +335,7 @@ impl Field for Numbers {
     fn quick_value(&self, a: &[Number], x: &Number) -> Option<Number> {
         let (x, mut value) = (x.as_integer()?, Integer::with_capacity(256));
         for c in a.iter().rev() {
-            if value.as_limbs().len() > 8 {
+            if value.as_limbs().len() > SHORT_WORDS {
                 watch::checkpoint();
             }
             value *= x;

@@ -204,7 +204,8 @@ pub trait LocalField: Field<Element: HasPrecision + Send + Sync> + Send + Sync +
     }
 
     fn embed_all(&self, numbers: &[Number]) -> Step<Poly<Self>> {
-        numbers.iter().map(|n| self.embed(n)).collect()
+        let mut balls = Vec::with_capacity(numbers.len());
+        numbers.iter().try_for_each(|n| self.embed(n).map(|ball| balls.push(ball))).map(|()| balls)
     }
 
     fn rational(&self, r: &Rational) -> Step<Self::Element> {

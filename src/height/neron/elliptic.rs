@@ -2,6 +2,7 @@
 
 use super::site::Site;
 use crate::algebra::{Field, Polynomials};
+use crate::cohomology::unit_root::tate::invariants;
 use crate::curve::Piece;
 use crate::fields::{Number, Numbers, cleared};
 use crate::runtime::Step;
@@ -28,14 +29,12 @@ impl MonicCubic {
     pub fn new(f: &[Number]) -> Self {
         let (k, lead) = (Numbers, &f[3]);
         let (b, c, d) = (f[2].clone(), k.mul(&f[1], lead), k.mul(&f[0], &k.mul(lead, lead)));
-        let sum = |terms: &[(i64, &Number, &Number)]| {
-            terms.iter().fold(k.zero(), |sum, (n, x, y)| k.add(&sum, &k.times(&k.mul(x, y), *n)))
-        };
-        let (b8, c4) = (sum(&[(4, &b, &d), (-1, &c, &c)]), k.sub(&sum(&[(16, &b, &b)]), &k.times(&c, 48)));
-        let (bb, bc, cc) = (k.mul(&b, &b), k.mul(&b, &c), k.mul(&c, &c));
-        let discriminant = sum(&[(-16, &bb, &b8), (-64, &cc, &c), (-432, &d, &d), (288, &bc, &d)]);
+        let b8 = k.sub(&k.times(&k.mul(&b, &d), 4), &k.mul(&c, &c));
         let psi_3 = vec![b8, k.times(&d, 12), k.times(&c, 6), k.times(&b, 4), 3.into()];
-        MonicCubic { lead: lead.clone(), monic: vec![d, c, b, k.one()], psi_3, c4, discriminant }
+        let monic = vec![d, c, b, k.one()];
+        let [c4, c6] = invariants(&k, &monic);
+        let discriminant = k.mul(&k.sub(&k.mul(&k.mul(&c4, &c4), &c4), &k.mul(&c6, &c6)), &(1, 1728).into());
+        MonicCubic { lead: lead.clone(), monic, psi_3, c4, discriminant }
     }
 
     fn add_point(&self, formula: &mut Formula, weight: Rational, x: &Number) {
@@ -87,10 +86,13 @@ impl MonicCubic {
         for (weight, n) in &formula.valuations {
             total += weight.clone() * site.valuation(n)?;
         }
+        if formula.points.is_empty() {
+            return Ok(total);
+        }
+        let c4 = site.valuation(&self.c4)?;
         for (weight, [psi_2, psi_3]) in &formula.points {
             let psi_2 = site.valuation(psi_2)?;
             let twelfths = (4 * psi_2).min(3 * site.valuation(psi_3)?);
-            let c4 = site.valuation(&self.c4)?;
             let mut lambda = Rational::from((-twelfths, 12));
             if twelfths > 6 * c4 {
                 // The point reduces to a node, if there is one.

@@ -8,12 +8,18 @@ use crate::curve::{Change, Piece};
 use crate::fields::LocalField;
 use crate::runtime::{Step, Stop, watch};
 use rug::Rational;
+use std::cell::OnceCell;
 
 /// The discs v(x − x(a)) > depth around the points a of a piece.
 struct RootFreeDiscs<'a, K: LocalField> {
     k: &'a K,
     piece: &'a BallPiece<K>,
     depth: Rational,
+}
+
+/// A polynomial, over a quotient ring.
+fn constants<T: Clone>(a: &[T]) -> Vec<Vec<T>> {
+    a.iter().map(|c| vec![c.clone()]).collect()
 }
 
 /// None for a ball that may be zero.
@@ -44,10 +50,8 @@ impl<'a, K: LocalField> RootFreeDiscs<'a, K> {
         watch::poll()?;
         let (u, g, degree) = (&piece.u[..], genus(f), piece.degree());
         let ring = Modulo { k, u };
-        let (mut rest, x) = (Vec::from_iter(f.iter().map(|c| vec![c.clone()])), k.remainder(&k.monomial(1), u));
-        for i in (0..f.len()).flat_map(|done| (done..f.len() - 1).rev()) {
-            rest[i] = ring.add(&rest[i], &ring.mul(&rest[i + 1], &x));
-        }
+        let x = k.remainder(&k.monomial(1), u);
+        let rest = ring.homogeneous(&constants(f), f.len() - 1, &[x, ring.one()], &[ring.one()]);
         let taylor = ring.scaled(&rest, &ring.inverse(&rest[0])?);
         let mut depth = None;
         for (i, term) in ring.series_sqrt(&taylor, &ring.one(), 2 * g + 3)?.iter().enumerate().skip(g + 2) {
@@ -65,7 +69,7 @@ impl<'a, K: LocalField> RootFreeDiscs<'a, K> {
     /// G(A, T), over the pairs of points with different x. T is above the same x as A, or above others.
     fn symbol(&self, other: &BallPiece<K>, has_same_x: bool) -> Step<Rational> {
         let (k, Piece { u, v }) = (self.k, self.piece);
-        let (ring, constants) = (Modulo { k, u }, |a: &[Element<K>]| Vec::from_iter(a.iter().map(|c| vec![c.clone()])));
+        let ring = Modulo { k, u };
         // Polynomials over the ring are in the x of the other point.
         let gap = [ring.neg(&k.monomial(1)), ring.one()];
         let others = if has_same_x { ring.quotient(&constants(u), &gap) } else { constants(&other.u) };
@@ -85,18 +89,44 @@ impl<'a, K: LocalField> RootFreeDiscs<'a, K> {
     }
 }
 
-/// The symbol of two aligned divisors that a change has moved to y² = f. None if some G has no discs on either side.
-pub fn symbol<K: LocalField>(
+/// The symbols of some pairs of aligned divisors that a change has moved to y² = f. None if some G has no discs on either side.
+pub fn symbols<K: LocalField>(
     k: &K,
     (f, change): (&[Element<K>], &Change<Element<K>>),
-    divisors: [&[LocalTerm<K>]; 2],
+    divisors: &[Vec<LocalTerm<K>>],
+    pairs: &[(usize, usize)],
+) -> Step<Option<Vec<Rational>>> {
+    let surrounded = |term| Surrounded { k, f, term, discs: OnceCell::new() };
+    let terms = Vec::from_iter(divisors.iter().map(|divisor| Vec::from_iter(divisor.iter().map(surrounded))));
+    pairs.iter().map(|&(i, j)| symbol(k, change, [&terms[i], &terms[j]])).collect()
+}
+
+/// A term, whose discs are found when they are first needed.
+struct Surrounded<'a, K: LocalField> {
+    k: &'a K,
+    f: &'a [Element<K>],
+    term: &'a LocalTerm<'a, K>,
+    discs: OnceCell<Option<RootFreeDiscs<'a, K>>>,
+}
+
+impl<'a, K: LocalField> Surrounded<'a, K> {
+    fn discs(&self) -> Step<Option<&RootFreeDiscs<'a, K>>> {
+        if self.discs.get().is_none() {
+            _ = self.discs.set(RootFreeDiscs::around(self.k, self.f, &self.term.piece)?);
+        }
+        Ok(self.discs.get().and_then(Option::as_ref))
+    }
+}
+
+fn symbol<K: LocalField>(
+    k: &K,
+    change: &Change<Element<K>>,
+    divisors: [&[Surrounded<K>]; 2],
 ) -> Step<Option<Rational>> {
-    let first = divisors[0].iter().map(|term| RootFreeDiscs::around(k, f, &term.piece)).collect::<Step<Vec<_>>>()?;
     let mut total = Rational::new();
-    for b in divisors[1] {
-        let is_needed = divisors[0].iter().zip(&first).any(|(a, discs)| discs.is_none() && !a.piece.is_symmetric());
-        let second = if is_needed { RootFreeDiscs::around(k, f, &b.piece)? } else { None };
-        for (a, own) in divisors[0].iter().zip(&first) {
+    for second in divisors[1] {
+        for first in divisors[0] {
+            let (a, b) = (first.term, second.term);
             let (u, has_same_x) = (&a.piece.u, a.term.summand.abscissas() == b.term.summand.abscissas());
             // A point with itself has a difference of 1 in the user's x.
             let tangent = match has_same_x {
@@ -106,9 +136,8 @@ pub fn symbol<K: LocalField>(
             let differences = k.norm(&if has_same_x { k.derivative(u) } else { b.piece.u.clone() }, u)?;
             let mut quarters = Rational::from(2 * (k.valuation(&differences)? + tangent));
             if !a.piece.is_symmetric() && !b.piece.is_symmetric() {
-                let Some((discs, other)) = own.as_ref().zip(Some(b)).or(second.as_ref().zip(Some(a))) else {
-                    return Ok(None);
-                };
+                let (own, other) = if first.discs()?.is_some() { (first, b) } else { (second, a) };
+                let Some(discs) = own.discs()? else { return Ok(None) };
                 quarters += discs.symbol(&other.piece, has_same_x)?;
                 if has_same_x {
                     let sign = if a.term.summand == b.term.summand { 2 } else { -2 };

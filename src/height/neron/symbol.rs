@@ -152,8 +152,7 @@ impl<'a> LocalModel<'a> {
                 divisor.terms.iter().map(|term| Ok(LocalTerm { term, piece: model_map.piece(k, &term.summand)? }));
             moved.push(terms.collect::<Step<Vec<_>>>()?);
         }
-        let by_discs = |&(i, j): &(usize, usize)| root_free::symbol(k, (&f, &model_map.change), [&moved[i], &moved[j]]);
-        match if tries_discs { pairs.iter().map(by_discs).collect() } else { Ok(None) } {
+        match if tries_discs { root_free::symbols(k, (&f, &model_map.change), &moved, pairs) } else { Ok(None) } {
             Ok(Some(values)) => return Ok(Symbols { values, grounds: Grounds::ClosedForm }),
             Err(stop) if !stop.is_singular() => return Err(stop),
             _ => {}

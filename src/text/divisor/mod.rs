@@ -9,6 +9,7 @@ use super::evaluate::{Evaluator, Polynomial};
 use super::syntax::{Brackets, INFINITY, INFINITY_MINUS, INFINITY_PLUS, Kind, Node, Operator, parse};
 use super::{Reading, lmfdb};
 use crate::algebra::{Field, Polynomials};
+use crate::curve::support::half_degree;
 use crate::curve::{Divisor, Equation, Summand, Term};
 use crate::fields::{Number, Numbers};
 use crate::kernel::exact_root;
@@ -90,11 +91,6 @@ fn check_multiplicity(halves: &Integer) -> Result<()> {
     Ok(())
 }
 
-/// Twice the degree.
-fn half_degree(terms: &[Term]) -> Integer {
-    terms.iter().map(|term| term.halves.clone() * term.summand.degree()).sum()
-}
-
 struct Reader<'a> {
     evaluator: Evaluator<'a>,
     equation: &'a Equation,
@@ -165,7 +161,7 @@ impl<'a> Reader<'a> {
             && *u == 1
             && *v == 0
         {
-            if Summand::affine(self.equation, &[(-1).into(), 1.into()], &[])?.is_none() {
+            if Summand::affine(self.equation, vec![(-1).into(), 1.into()], Vec::new())?.is_none() {
                 source.note("(1, 0) is not on the curve, and is read as Sage's zero; write 0 for that".into());
                 return Ok(());
             } else if self.equation.has_odd_degree() {
@@ -350,7 +346,7 @@ impl<'a> Reader<'a> {
                     None => {}
                 }
                 if u.len() > 1 {
-                    self.mumford(node, &u, &v).and_then(|summand| self.push(summand, halves.clone()))
+                    self.mumford(node, u, v).and_then(|summand| self.push(summand, halves.clone()))
                 } else {
                     Ok(())
                 }
@@ -409,17 +405,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn summand(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Option<Summand>> {
+    fn summand(&mut self, node: &Node, u: Vec<Number>, v: Vec<Number>) -> Result<Option<Summand>> {
         if u[u.len() - 1].may_vanish() {
             return Err(self.invalid(node, "the leading coefficient of u may be zero; drop it, or give it more digits"));
         }
         // The remainders modulo u grow to the size of its powers.
         let steps = (self.equation.f.len().max(2 * v.len()) + 1).saturating_sub(u.len()) as u64;
-        self.evaluator.charge_division(u, steps)?;
+        self.evaluator.charge_division(&u, steps)?;
         Summand::affine(self.equation, u, v)
     }
 
-    fn mumford(&mut self, node: &Node, u: &[Number], v: &[Number]) -> Result<Summand> {
+    fn mumford(&mut self, node: &Node, u: Vec<Number>, v: Vec<Number>) -> Result<Summand> {
         let problem = "this is not a Mumford pair on the curve: u does not divide v^2 + h*v - f; check the signs and the \
                        model, and that no variable stands for an algebraic number";
         self.summand(node, u, v)?.ok_or_else(|| self.invalid(node, problem))
@@ -427,16 +423,16 @@ impl<'a> Reader<'a> {
 
     /// A point or a Mumford pair, and the degree at infinity that the notation subtracts.
     fn pair(&mut self, node: &Node, first: &Node, second: &Node) -> Result<(Summand, usize)> {
-        let (u, v) = (self.in_x(first, false)?, self.in_x(second, true)?);
-        if u.len() > 1 {
-            return Ok((self.mumford(node, &u, &v)?, u.len() - 1));
+        let (mut u, v) = (self.in_x(first, false)?, self.in_x(second, true)?);
+        if let degree @ 1.. = u.len().saturating_sub(1) {
+            return Ok((self.mumford(node, u, v)?, degree));
         }
         if !self.evaluator.variables.is_empty() {
             return Err(self
                 .evaluator
                 .error(second, "a point needs numbers as coordinates, and a Mumford pair a u that is not constant"));
         }
-        let summand = self.summand(node, &[Numbers.neg(&Numbers.coefficient(&u, 0)), 1.into()], &v)?;
+        let summand = self.summand(node, vec![u.pop().unwrap_or_default().negated(), 1.into()], v)?;
         Ok((summand.ok_or_else(|| self.off_curve(node))?, 0))
     }
 

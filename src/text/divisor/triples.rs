@@ -15,8 +15,8 @@ impl Reader<'_> {
         self.evaluator.charge_division(&[x.clone(), z.clone()], weight as u64)?;
         let summand = if !z.may_vanish() {
             let u = [k.neg(&k.div(&x, &z)?), 1.into()];
-            let weighted = self.summand(node, &u, &[k.div(&y, &k.power(&z, &weight.into()))?])?;
-            let plane = if z.is_one() { None } else { self.summand(node, &u, &[k.div(&y, &z)?])? };
+            let weighted = self.summand(node, u.to_vec(), vec![k.div(&y, &k.power(&z, &weight.into()))?])?;
+            let plane = if z.is_one() { None } else { self.summand(node, u.to_vec(), vec![k.div(&y, &z)?])? };
             match (weighted, plane) {
                 // As in Cremona's tables.
                 (None, plane) if self.equation.f.len() == 4 => plane,
@@ -84,7 +84,7 @@ impl Reader<'_> {
             return Err(self.not_a_divisor(node));
         }
         if u.len() > 1 {
-            let summand = self.mumford(node, u, v)?;
+            let summand = self.mumford(node, u.to_vec(), v.to_vec())?;
             self.push(summand, halves.clone())?;
         }
         if degree >= u.len() {
@@ -115,7 +115,7 @@ impl Reader<'_> {
             return Err(self.not_a_divisor(node));
         }
         if degree > 0 {
-            let summand = self.mumford(node, &u, &v)?;
+            let summand = self.mumford(node, u, v)?;
             self.push(summand, halves.clone())?;
         }
         let at_plus = n - g.div_ceil(2);

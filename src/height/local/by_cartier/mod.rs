@@ -127,14 +127,9 @@ fn differences<R: Ring>(
                 absorb(&k.norm(&k.minus(k.lift_root(&b.factor(k, disc)?, &u)?, &k.monomial(1)), &u)?, sign)?;
             }
         }
-        let differences = match (a.u, b.u) {
-            _ if exponent == 0 => continue,
-            ([x, _], [other, _]) if x == other => continue,
-            ([x, _], [other, _]) => Numbers.sub(x, other),
-            (u, other) if u == other => Numbers.resultant(u, &Numbers.derivative(u))?,
-            (u, other) => Numbers.resultant(u, other)?,
-        };
-        absorb(&k.embed(&differences)?, exponent)?;
+        if exponent != 0 {
+            absorb(&k.embed(&Numbers.root_differences(a.u, b.u)?)?, exponent)?;
+        }
     }
     Ok(product)
 }

@@ -35,12 +35,8 @@ impl<'a> AffineTerm<'a> {
         }
         let reduction = |a: &[Number]| a.iter().map(|c| c.mod_p(k.0)).collect::<Option<Vec<u64>>>();
         let (u, v) = (reduction(&own.moved.u)?, reduction(&own.moved.v)?);
-        let is_irreducible = match &u[..] {
-            [c, b, _] => k.quadratic_character(&k.sub(&k.mul(b, b), &k.times(c, 4))) < 0,
-            _ => piece.degree() == 1,
-        };
-        let factors = if is_irreducible { vec![u] } else { k.irreducible_factors(&u).ok()? };
-        own.discs = factors.into_iter().map(|u| Piece { v: k.trimmed(k.remainder(&v, &u)), u }).collect();
+        let factors = if piece.degree() == 1 { vec![u] } else { k.irreducible_factors(&u).ok()? };
+        own.discs = factors.into_iter().map(|u| Piece { v: k.trimmed(k.reduced(v.clone(), &u)), u }).collect();
         let is_squarefree = own.discs.iter().map(Piece::degree).sum::<usize>() == piece.degree();
         (is_squarefree && !piece.v.iter().all(Number::may_be_zero)).then_some(own)
     }
@@ -83,7 +79,8 @@ impl<'a> AffineTerm<'a> {
 
     /// What odd forms see of some terms, with twice the multiplicities. The digits of y that the user left out are filled in.
     pub fn integral_points<R: Ring>(terms: &[Self], operator: &CartierOperator<R>) -> Step<Vec<IntegralPoint<R>>> {
-        let (expansions, k, mut points) = (&operator.expansions, &operator.expansions.k, Vec::new());
+        let (expansions, k, mut points) =
+            (&operator.expansions, &operator.expansions.k, Vec::with_capacity(terms.len()));
         for (index, own) in terms.iter().enumerate() {
             let is_opposite =
                 |other: &&Self| other.u == own.u && other.term.summand.is_same(&own.term.summand.opposite());
@@ -96,7 +93,7 @@ impl<'a> AffineTerm<'a> {
                 .fold(own.term.halves.clone(), |n, other| n - &other.term.halves);
             for disc in &own.discs {
                 let u = own.factor(k, disc)?;
-                let mut v = k.remainder(&k.embed_all(&own.moved.v)?, &u);
+                let mut v = k.reduced(k.embed_all(&own.moved.v)?, &u);
                 if !own.is_exact() && least_precision(&v) < expansions.digits_of_weights() {
                     v = k.sharpen_sqrt(&expansions.f, &u, &v)?;
                 }

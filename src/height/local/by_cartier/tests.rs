@@ -87,7 +87,7 @@ impl Draws {
             if self.0.below(6) == 0 && !k.is_zero(&v[0]) && u.len() == 2 {
                 v[0] = k.add(&v[0], &Number::error_term(self.1, v[0].valuation(self.1) + self.pick(&[1, 2, 9, 60])));
             }
-            let summand = Summand::affine(equation, u, &v).unwrap().unwrap();
+            let summand = Summand::affine(equation, u.to_vec(), v).unwrap().unwrap();
             if self.0.below(5) == 0 {
                 terms.push(Term { summand: summand.opposite(), halves: (-2).into() });
                 degree -= u.len() as i64 - 1;

@@ -7,7 +7,7 @@ use super::bounds::Invariants;
 use super::elliptic::{Formula, MonicCubic};
 use super::site::Site;
 use super::symbol::{Grounds, LocalModel, Symbols};
-use crate::algebra::{Euclid, Polynomials};
+use crate::algebra::Euclid;
 use crate::curve::{Divisor, Equation, Summand, Term};
 use crate::fields::{Number, Numbers};
 use crate::runtime::{Result, Step};
@@ -38,11 +38,7 @@ fn products(divisors: &[Divisor], (i, j): (usize, usize)) -> impl Iterator<Item 
 
 /// The product of the differences of their x that are neither zero nor infinite.
 fn differences([a, b]: [&Summand; 2]) -> Step<Number> {
-    match a.piece().zip(b.piece()) {
-        Some((a, b)) if a.u == b.u => Numbers.resultant(&a.u, &Numbers.derivative(&a.u)),
-        Some((a, b)) => Numbers.resultant(&a.u, &b.u),
-        None => Ok(1.into()),
-    }
+    a.piece().zip(b.piece()).map_or_else(|| Ok(1.into()), |(a, b)| Numbers.root_differences(&a.u, &b.u))
 }
 
 impl<'a> Pairs<'a> {

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::algebra::Field;
+use crate::algebra::Polynomials;
 use crate::curve::support::aligned;
 use crate::fields::number_field;
 use crate::height::neron::away::contributions;
@@ -40,7 +41,7 @@ impl Samples {
         let mut divisor = || {
             let mut terms = Vec::new();
             for (u, sign) in [(&us[0], 1), (&us[1], 1), (&us[0], -1)] {
-                let summand = Summand::affine(&equation, u, &k.scaled(&v, &sign.into())).ok()??;
+                let summand = Summand::affine(&equation, u.clone(), k.scaled(&v, &sign.into())).ok()??;
                 terms.push(Term { summand, halves: [0, 2, 2, -2, 4][self.0.below(5) as usize].into() });
             }
             let halves: Integer = terms.iter().map(|term| -term.halves.clone() * term.summand.degree()).sum();
@@ -123,7 +124,7 @@ fn a_deep_cusp_has_the_symbol_of_its_function() {
         let (degree, factor) = (u.len() as i64 - 1, if n == 5 { vec![2.into(), 1.into()] } else { vec![3.into()] });
         let f = k.poly_add(&k.poly_mul(&k.poly_power(&u, n), &factor), &[k.times(&q.into(), q as i64)]);
         let equation = Equation::new(&f, &[]).unwrap();
-        let piece = Summand::affine(&equation, &u, &k.remainder(&[q.into()], &u)).unwrap().unwrap();
+        let piece = Summand::affine(&equation, u.clone(), k.remainder(&[q.into()], &u)).unwrap().unwrap();
         let terms = [(piece, 2), (Summand::Infinity(None), -2 * degree)];
         let divisors = [Divisor::new(terms.map(|(summand, n)| Term { summand, halves: n.into() }).into()).unwrap()];
         let symbols = Pairs::new(&equation, &divisors, &[(0, 0)]).unwrap().at(&Site::Rational(q.into())).unwrap();
