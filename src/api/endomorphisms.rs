@@ -37,6 +37,6 @@ pub fn endomorphisms(request: &Request) -> Result<Vec<Rows<Rational>>> {
     let echelon = k.echelon_rows(moved.collect::<Step<_>>()?)?;
     Ok(echelon
         .into_iter()
-        .map(|(_, row)| Rows::of_length(row.iter().map(|c| c.centre().clone()).collect(), g))
+        .map(|(_, row)| Rows::of_length(row.iter().map(|c| c.centre().to_rational()).collect(), g))
         .collect())
 }

@@ -74,7 +74,7 @@ impl DivisorClass {
         let y = Numbers.evaluate(&Numbers.poly_sub(&class.v, &request.equation().half_h), &x);
         DivisorClass {
             text: spelling(request, law, class),
-            point: is_point.then(|| [x, y].map(|c| c.centre().clone())),
+            point: is_point.then(|| [x, y].map(|c| c.centre().to_rational())),
         }
     }
 }

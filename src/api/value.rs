@@ -51,7 +51,7 @@ impl Value {
     /// Over a field of degree above 1, an inexact number has an error in each coefficient.
     pub(super) fn number(number: &Number, field: Option<&NumberField>) -> Result<Value> {
         if let Some(field) = field.filter(|field| field.degree() > 1) {
-            let mut coordinates: Vec<_> = number.coordinates().cloned().collect();
+            let mut coordinates = number.rational_coordinates();
             coordinates.resize(field.degree(), 0.into());
             let error = number.prime().map_or_else(Number::default, |p| Number::error_term(p, number.precision()));
             let coefficient = |c| Value::number(&Numbers.add(&Number::from(c), &error), None);

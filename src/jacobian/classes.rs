@@ -40,7 +40,7 @@ impl Abscissa {
     /// The value of a binary form, whose length gives its degree.
     pub fn on(&self, form: &[Number]) -> Rational {
         let horner = |(value, power): (Rational, Integer), c: &Number| {
-            (value * &self.x + c.centre().clone() * &power, power * &self.z)
+            (value * &self.x + c.centre().to_rational() * &power, power * &self.z)
         };
         form.iter().rev().fold((Rational::new(), 1.into()), horner).0
     }
@@ -152,7 +152,7 @@ impl Cover {
     pub fn bad_primes(&self) -> Step<Integer> {
         let contents = [&self.top, &self.bottom, &self.weight].map(|form| primitive_part(form).1);
         let resultant = Numbers.resultant(&self.top, &self.bottom)?;
-        Ok(contents.iter().chain([resultant.centre()]).map(|r| r.numer().clone() * r.denom()).product())
+        Ok(contents.iter().chain([&resultant.centre().to_rational()]).map(|r| r.numer().clone() * r.denom()).product())
     }
 
     pub fn push(&self, class: &OddClass) -> Step<OddClass> {
@@ -161,7 +161,7 @@ impl Cover {
             let image = match summand {
                 Summand::Affine(piece) => self.push_piece(piece)?,
                 Summand::Infinity(slope) => {
-                    let y = slope.as_ref().map(|s| s.centre().clone()).unwrap_or_default();
+                    let y = slope.as_ref().map(|s| s.centre().to_rational()).unwrap_or_default();
                     self.point(&RationalPoint { abscissa: Abscissa::infinity(), y }).class(self.target.genus())
                 }
             };
@@ -181,7 +181,7 @@ impl Cover {
         if poles.len() > 1
             && let Some(point) = RationalPoint::above(&self.target, &Abscissa::infinity()).filter(|at| !at.y.is_zero())
         {
-            let count = k.trace(&ordinate(&self.top, &poles)?, &poles).centre().clone() / &point.y;
+            let count = k.trace(&ordinate(&self.top, &poles)?, &poles).centre().to_rational() / &point.y;
             terms.extend(point.class(g).0.into_iter().map(|(summand, _)| (summand, count.numer().clone())));
         }
         let rest = k.quotient(&piece.u, &poles);

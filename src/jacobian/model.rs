@@ -65,14 +65,14 @@ pub fn moving_to_infinity(equation: &Equation, point: &Abscissa) -> Change {
     let (_, d, b) = point.x.clone().extended_gcd(point.z.clone(), Integer::new());
     let change = Change::new(&point.x, -b, &point.z, d);
     let f = Numbers.trimmed(change.equation(&Numbers, &equation.f));
-    let mean = f[f.len() - 2].centre().clone() / f[f.len() - 1].centre() / (1 - f.len() as i64);
+    let mean = f[f.len() - 2].centre().to_rational() / f[f.len() - 1].centre().to_rational() / (1 - f.len() as i64);
     change.then(&Change::new(1, mean.round(), 0, 1))
 }
 
 /// The square of Bombieri's norm, which is convex on the upper half plane.
 fn size(form: &[Number]) -> Rational {
     let degree = Integer::from(form.len() - 1);
-    form.iter().zip(0..).map(|(c, i)| c.centre().clone().square() / degree.clone().binomial(i)).sum()
+    form.iter().zip(0..).map(|(c, i)| c.centre().to_rational().square() / degree.clone().binomial(i)).sum()
 }
 
 /// Shifts of x and of 1/x, by steps that double for as long as the form shrinks.

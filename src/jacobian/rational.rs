@@ -55,12 +55,12 @@ pub fn has_real_root(f: &[Number]) -> Step<bool> {
     while chain[chain.len() - 1].len() > 1 {
         watch::poll()?;
         let rest = k.trimmed(k.remainder(&chain[chain.len() - 2], &k.monic(&chain[chain.len() - 1])?));
-        let size = rest.last().map_or(Ok(k.one()), |lead| k.inverse(&lead.centre().clone().abs().into()))?;
+        let size = rest.last().map_or(Ok(k.one()), |lead| k.inverse(&lead.centre().to_rational().abs().into()))?;
         chain.push(k.scaled(&rest, &k.neg(&size)));
     }
     let changes = |is_left: bool| {
         let signs = Vec::from_iter(
-            chain.iter().filter_map(|a| Some((*a.last()?.centre() < 0) ^ (is_left && a.len() % 2 == 0))),
+            chain.iter().filter_map(|a| Some(a.last()?.centre().is_negative() ^ (is_left && a.len() % 2 == 0))),
         );
         signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
     };

@@ -229,7 +229,7 @@ impl<'a> Evaluator<'a> {
     fn square_root(&self, square: &Number) -> Option<Number> {
         let field = self.field.as_ref().filter(|_| square.is_exact() && square.field().is_none())?;
         let [c, b, _] = &field.polynomial[..] else { return None };
-        let ratio = exact_root(&(square.centre().clone() / (b.clone().square() - c.clone() * 4u32)), 2)?;
+        let ratio = exact_root(&(square.centre().to_rational() / (b.clone().square() - c.clone() * 4u32)), 2)?;
         Some(Number::algebraic(field, vec![ratio.clone() * b, ratio * 2u32]))
     }
 
@@ -340,12 +340,12 @@ impl Algebra for Evaluator<'_> {
 
     fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
         self.charge(a.numbers(), b.numbers())?;
-        let (mut product, mut scratch) = (Polynomial(Vec::with_capacity(a.0.len() + b.0.len())), Integer::new());
+        let mut product = Polynomial(Vec::with_capacity(a.0.len() + b.0.len()));
         for ((left, x), (right, y)) in a.0.iter().flat_map(|x| b.0.iter().map(move |y| (x, y))) {
             let exponents: Exponents = std::array::from_fn(|i| left[i] + right[i]);
             self.check_degree(exponents.into_iter().max().unwrap_or(0))?;
             match product.place(&exponents) {
-                Ok(place) => product.change_term(place, |c| c.increase_by_product([x, y], &mut scratch)),
+                Ok(place) => product.change_term(place, |c| c.increase_by_product(x, y)),
                 Err(_) => product.add_term(exponents, Numbers.mul(x, y)),
             }
             self.check_terms(&product)?;

@@ -146,7 +146,7 @@ impl RationalPoint {
             Some(x) => (k.evaluate(&equation.half_h, &x.into()), k.power(&(&abscissa.z).into(), &(g + 1).into())),
             None => (k.coefficient(&equation.half_h, g + 1), k.one()),
         };
-        let y = y / scale.centre() - half_h.centre();
+        let y = y / scale.centre().to_rational() - half_h.centre().to_rational();
         let text = match &x {
             Some(x) => format!("({x}, {y})"),
             None if equation.has_odd_degree() => "inf".into(),

@@ -98,3 +98,22 @@ impl Parameters {
         (-self.top()..=self.first_sample(stride).0).rev().step_by(2).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Big, Montgomery};
+
+    #[test]
+    fn a_table_is_shared_only_at_the_same_small_sizes_and_a_fixed_width() {
+        fn is_shared<R: Ring>(sizes: [(Parameters, i64); 2]) -> bool {
+            let [first, second] = sizes.map(|(sizes, length)| sizes.kept::<R, _>(length, || Ok(0u8)).unwrap());
+            Arc::ptr_eq(&first, &second)
+        }
+        let [small, other, large] = [7, 11, 1009].map(|p| Parameters::first(p, 5, 10));
+        assert!(!is_shared::<Big>([(small, 1); 2]) && is_shared::<Montgomery<1>>([(small, 1); 2]));
+        for sizes in [[(small, 1), (small, 2)], [(small, 1), (other, 1)], [(large, 1); 2]] {
+            assert!(!is_shared::<Montgomery<1>>(sizes));
+        }
+    }
+}

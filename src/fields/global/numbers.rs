@@ -3,12 +3,12 @@
 //! In a number field the error is any element of p^n·Z_p[θ].
 
 use crate::algebra::{Euclid, Field, Polynomials, Quotients};
-use crate::fields::{NumberField, PrimeField};
+use crate::fields::{NumberField, PrimeField, Ratio};
 use crate::kernel::{inverse_mod, remainder, valuation};
 use crate::runtime::{Step, Stop, watch};
 use rug::integer::MiniInteger;
 use rug::ops::{Pow, RemRounding};
-use rug::{Assign, Integer, Rational};
+use rug::{Integer, Rational};
 use std::fmt;
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ const SHORT_WORDS: usize = 8;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Number {
     /// The rational part of the centre.
-    centre: Rational,
+    centre: Ratio,
     irrational: Option<Box<Irrational>>,
     /// The p and n of O(p^n). Callers see to it that numbers which meet have the same p.
     error: Option<(u64, i64)>,
@@ -31,10 +31,10 @@ pub struct Number {
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Irrational {
     field: Arc<NumberField>,
-    coordinates: Vec<Rational>,
+    coordinates: Vec<Ratio>,
 }
 
-impl<T: Into<Rational>> From<T> for Number {
+impl<T: Into<Ratio>> From<T> for Number {
     fn from(value: T) -> Self {
         Number { centre: value.into(), irrational: None, error: None }
     }
@@ -42,7 +42,7 @@ impl<T: Into<Rational>> From<T> for Number {
 
 impl Number {
     pub fn error_term(p: u64, precision: i64) -> Self {
-        Number { centre: Rational::new(), irrational: None, error: Some((p, precision)) }
+        Number { centre: Ratio::default(), irrational: None, error: Some((p, precision)) }
     }
 
     /// From its coordinates in the powers of θ.
@@ -51,6 +51,7 @@ impl Number {
         if coordinates.len() < 2 {
             return coordinates.pop().unwrap_or_default().into();
         }
+        let mut coordinates = Vec::from_iter(coordinates.into_iter().map(Ratio::from));
         let centre = coordinates.remove(0);
         Number { centre, irrational: Some(Box::new(Irrational { field: field.clone(), coordinates })), error: None }
     }
@@ -67,19 +68,23 @@ impl Number {
     }
 
     /// Those of the centre in the powers of θ, up to the last that is not zero.
-    pub fn coordinates(&self) -> impl Iterator<Item = &Rational> {
+    pub fn coordinates(&self) -> impl Iterator<Item = &Ratio> {
         std::iter::once(&self.centre).chain(self.irrational.iter().flat_map(|part| &part.coordinates))
     }
 
+    pub fn rational_coordinates(&self) -> Vec<Rational> {
+        self.coordinates().map(Ratio::to_rational).collect()
+    }
+
     /// The centre, which must be rational.
-    pub fn centre(&self) -> &Rational {
+    pub fn centre(&self) -> &Ratio {
         assert!(self.irrational.is_none(), "an algebraic number was taken for a rational one");
         &self.centre
     }
 
     /// The number, if it is exactly an integer.
     pub fn as_integer(&self) -> Option<&Integer> {
-        (self.is_exact() && self.irrational.is_none() && self.centre.is_integer()).then(|| self.centre.numer())
+        self.centre.as_integer().filter(|_| self.is_exact() && self.irrational.is_none())
     }
 
     /// An operation on the centres, if one of them is irrational.
@@ -91,26 +96,34 @@ impl Number {
     ) -> Option<Number> {
         let field = a.field().or(b.field())?;
         watch::checkpoint();
-        let [a, b] = [a, b].map(|n| n.coordinates().cloned().collect());
+        let [a, b] = [a, b].map(|n| n.rational_coordinates());
         Some(Number { error, ..Number::algebraic(field, operation(field, a, b)) })
     }
 
     /// A positive rational with the primes of the norm of the centre: that norm, unless the centre is rational.
     pub fn norm(&self) -> Step<Rational> {
-        let Some(field) = self.field() else { return Ok(self.centre.clone().abs()) };
+        let Some(field) = self.field() else { return Ok(self.centre.to_rational().abs()) };
         let modulus: Vec<Number> = field.polynomial.iter().map(Number::from).collect();
-        Ok(Numbers.resultant(&modulus, &self.coordinates().map(Number::from).collect::<Vec<_>>())?.centre.abs())
+        Ok(Numbers
+            .resultant(&modulus, &self.coordinates().map(Number::from).collect::<Vec<_>>())?
+            .centre
+            .to_rational()
+            .abs())
     }
 
     pub fn bits(&self) -> u64 {
-        self.coordinates().map(|c| u64::from(c.numer().significant_bits().max(c.denom().significant_bits()))).sum()
+        // GMP's own count takes a division.
+        let bits = |n: &Integer| {
+            n.as_limbs().last().map_or(0, |top| 64 * n.as_limbs().len() as u64 - u64::from(top.leading_zeros()))
+        };
+        self.coordinates().map(|c| bits(c.numer()).max(bits(c.denom()))).sum()
     }
 
     /// The least valuation of a coordinate, or of the error.
     pub fn valuation(&self, p: u64) -> i64 {
         let p = MiniInteger::from(p);
-        let below = |c: &Rational| if c.is_integer() { 0 } else { valuation(c.denom(), &p.borrow()) };
-        let of = |c: &Rational| valuation(c.numer(), &p.borrow()) - below(c);
+        let below = |c: &Ratio| if c.as_integer().is_some() { 0 } else { valuation(c.denom(), &p.borrow()) };
+        let of = |c: &Ratio| valuation(c.numer(), &p.borrow()) - below(c);
         self.coordinates().filter(|c| !c.is_zero()).map(of).fold(self.precision(), i64::min)
     }
 
@@ -122,42 +135,43 @@ impl Number {
             return (field.split_prime.0 == p && self.is_exact())
                 .then(|| PrimeField(p).evaluate(&digits, &field.split_prime.1));
         }
-        let inverse = if self.centre.is_integer() { 1 } else { inverse_mod(remainder(self.centre.denom(), p), p)? };
+        let inverse =
+            if self.centre.as_integer().is_some() { 1 } else { inverse_mod(remainder(self.centre.denom(), p), p)? };
         (self.precision() >= 1).then(|| PrimeField(p).mul(&remainder(self.centre.numer(), p), &inverse))
     }
 
-    /// Adds another number, in the memory of this one where that saves any.
-    pub fn increase(&mut self, other: Number) {
-        if self.irrational.is_some() || other.irrational.is_some() {
-            return *self = Numbers.add(self, &other);
+    /// Adds another number, in the memory of that one where this saves any.
+    pub fn increase(&mut self, mut other: Number) {
+        if Numbers.is_zero(self) {
+            return *self = other;
         }
-        let error = sum_error(self, &other);
-        let mut centre = other.centre;
-        if self.centre.is_integer() {
-            centre += self.centre.numer();
-        } else {
-            centre += &self.centre;
-        }
-        *self = Number::rounded(centre, error);
+        let (error, is_rational) = (sum_error(self, &other), self.irrational.is_none() && other.irrational.is_none());
+        *self = match other.centre.as_integer_mut().zip(self.centre.as_integer()).filter(|_| is_rational) {
+            Some((sum, own)) => {
+                *sum += own;
+                Number::rounded(other.centre, error)
+            }
+            None => Numbers.add(self, &other),
+        };
     }
 
-    /// Adds a product. Between integers it takes no memory but that of `scratch`.
-    pub fn increase_by_product(&mut self, [a, b]: [&Number; 2], scratch: &mut Integer) {
-        match (self.as_integer(), a.as_integer(), b.as_integer()) {
-            (Some(_), Some(a), Some(b)) if a.as_limbs().len().max(b.as_limbs().len()) <= SHORT_WORDS => {
-                scratch.assign(a * b);
-                self.centre += &*scratch;
-            }
-            _ => self.increase(Numbers.mul(a, b)),
+    /// Adds a product, in place if all three are short integers.
+    pub fn increase_by_product(&mut self, a: &Number, b: &Number) {
+        let is_short = |n: &Number| n.as_integer().is_some_and(|n| n.as_limbs().len() <= SHORT_WORDS);
+        let is_plain = is_short(self) && is_short(a) && is_short(b);
+        match self.centre.as_integer_mut().filter(|_| is_plain) {
+            Some(sum) => *sum += a.centre.numer() * b.centre.numer(),
+            None if Numbers.is_zero(a) || Numbers.is_zero(b) => {}
+            None => self.increase(Numbers.mul(a, b)),
         }
     }
 
     pub fn negated(self) -> Number {
-        if self.irrational.is_some() { Numbers.neg(&self) } else { Number { centre: -self.centre, ..self } }
+        if self.irrational.is_some() { Numbers.neg(&self) } else { Number { centre: self.centre.negated(), ..self } }
     }
 
     /// Keeps the centre of an inexact number from outgrowing the digits that it has.
-    fn rounded(centre: Rational, error: Option<(u64, i64)>) -> Number {
+    fn rounded(centre: Ratio, error: Option<(u64, i64)>) -> Number {
         let mut number = Number { centre, irrational: None, error };
         let words = number.centre.numer().as_limbs().len().max(number.centre.denom().as_limbs().len());
         if words > 1 {
@@ -168,8 +182,9 @@ impl Number {
             let valuation = number.valuation(p);
             let (scale, modulus) =
                 (Rational::from(p).pow(valuation as i32), Integer::from(p).pow((precision - valuation) as u32));
-            let (numerator, denominator) = (std::mem::take(&mut number.centre) / &scale).into_numer_denom();
-            number.centre = (numerator * denominator.invert(&modulus).unwrap_or_default()).rem_euc(modulus) * scale;
+            let (numerator, denominator) = (number.centre.to_rational() / &scale).into_numer_denom();
+            number.centre =
+                ((numerator * denominator.invert(&modulus).unwrap_or_default()).rem_euc(modulus) * scale).into();
         }
         number
     }
@@ -236,7 +251,7 @@ impl fmt::Display for Number {
         match self.field() {
             None => write!(out, "{}", self.centre)?,
             Some(field) => {
-                let coefficients = field.in_user_basis(&self.coordinates().cloned().collect::<Vec<_>>());
+                let coefficients = field.in_user_basis(&self.rational_coordinates());
                 let terms = coefficients.iter().enumerate().rev().filter(|(_, c)| !c.is_zero()).map(|(i, c)| {
                     let power = if i > 1 { format!("{}^{i}", field.variable) } else { field.variable.clone() };
                     if i == 0 {
@@ -261,7 +276,7 @@ pub fn primitive_part(numbers: &[Number]) -> (Vec<Integer>, Rational) {
     let content = Rational::from((numerator, denominator));
     let integer = |n: &Number| match content == 1 {
         true => n.centre.numer().clone(),
-        false => Rational::from(&n.centre / &content).into_numer_denom().0,
+        false => (n.centre.to_rational() / &content).into_numer_denom().0,
     };
     (numbers.iter().map(integer).collect(), content)
 }
@@ -295,9 +310,7 @@ impl Field for Numbers {
         if let Some(sum) = Number::in_field([a, b], sum_error(a, b), sum) {
             return sum;
         }
-        let (x, y) = (&a.centre, &b.centre);
-        let sum =
-            if x.is_integer() && y.is_integer() { Integer::from(x.numer() + y.numer()).into() } else { (x + y).into() };
+        let sum = a.centre.combined(&b.centre, |x, y| (x + y).into(), |x, y| (x + y).into());
         Number::rounded(sum, sum_error(a, b))
     }
 
@@ -305,16 +318,14 @@ impl Field for Numbers {
         if a.irrational.is_some() || b.irrational.is_some() {
             return self.add(a, &self.neg(b));
         }
-        let (x, y) = (&a.centre, &b.centre);
-        let gap =
-            if x.is_integer() && y.is_integer() { Integer::from(x.numer() - y.numer()).into() } else { (x - y).into() };
+        let gap = a.centre.combined(&b.centre, |x, y| (x - y).into(), |x, y| (x - y).into());
         Number::rounded(gap, sum_error(a, b))
     }
 
     fn neg(&self, a: &Number) -> Number {
         let negated = |_: &NumberField, a: Vec<Rational>, _| a.into_iter().map(|c| -c).collect();
         Number::in_field([a, a], a.error, negated)
-            .unwrap_or_else(|| Number { error: a.error, ..Number::from(-&a.centre) })
+            .unwrap_or_else(|| Number { error: a.error, ..Number::from(a.centre.clone().negated()) })
     }
 
     fn mul(&self, a: &Number, b: &Number) -> Number {
@@ -326,10 +337,14 @@ impl Field for Numbers {
         if let Some(product) = Number::in_field([a, b], error, |field, a, b| field.mul(&a, &b)) {
             return product;
         }
-        let (x, y) = (&a.centre, &b.centre);
-        let product =
-            if x.is_integer() && y.is_integer() { Integer::from(x.numer() * y.numer()).into() } else { (x * y).into() };
+        let product = a.centre.combined(&b.centre, |x, y| (x * y).into(), |x, y| (x * y).into());
         Number::rounded(product, error)
+    }
+
+    fn dot<'a>(&self, pairs: impl Iterator<Item = (&'a Number, &'a Number)> + Clone) -> Number {
+        let mut sum = Number::default();
+        pairs.for_each(|(a, b)| sum.increase_by_product(a, b));
+        sum
     }
 
     fn quick_value(&self, a: &[Number], x: &Number) -> Option<Number> {
@@ -349,11 +364,11 @@ impl Field for Numbers {
             return Err(if a.is_exact() { Stop::DivisionByZero } else { Stop::TooFewDigits });
         }
         let inverse = match a.field() {
-            None => Number::from(a.centre.clone().recip()),
+            None => Number::from(a.centre.to_rational().recip()),
             Some(field) => {
                 let modulus: Vec<Number> = field.polynomial.iter().map(Number::from).collect();
                 let inverse = self.inverse_mod(&a.coordinates().map(Number::from).collect::<Vec<_>>(), &modulus)?;
-                Number::algebraic(field, inverse.into_iter().map(|c| c.centre).collect())
+                Number::algebraic(field, inverse.into_iter().map(|c| c.centre.to_rational()).collect())
             }
         };
         // 1/(c + ε) = (1/c)·Σ (−ε/c)^n, which converges if ε/c has positive valuation.
@@ -390,8 +405,8 @@ mod tests {
         for (valuation, precision) in
             (-3..50).flat_map(|valuation| (-3..50).map(move |precision| (valuation, precision)))
         {
-            let centre = Rational::from((-3, 5)) * Rational::from(7).pow(valuation);
-            let number = Number { centre, irrational: None, error: Some((7, precision)) };
+            let centre: Rational = Rational::from((-3, 5)) * Rational::from(7).pow(valuation);
+            let number = Number { centre: centre.into(), irrational: None, error: Some((7, precision)) };
             assert_eq!(number.may_be_zero(), i64::from(valuation) >= precision, "{number}");
             assert!(Number::error_term(7, precision).may_be_zero());
         }

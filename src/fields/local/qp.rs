@@ -295,7 +295,7 @@ impl<R: Ring> LocalField for Qp<R> {
     }
 
     fn embed(&self, n: &Number) -> Step<Ball<R::Residue>> {
-        Ok(self.add_error(&self.rational(n.centre())?, n.precision()))
+        Ok(self.add_error(&n.centre().lend(|r| self.rational(r))?, n.precision()))
     }
 
     fn reduce(&self, a: &Ball<R::Residue>) -> Step<u64> {

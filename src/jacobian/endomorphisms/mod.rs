@@ -33,7 +33,7 @@ pub struct Endomorphisms {
 fn proved(equation: &Arc<Equation>, candidate: &Action, effort: u32) -> Result<Option<Endomorphism>> {
     let g = equation.genus() as i64;
     'multiples: for multiple in 1.. {
-        let mean = (candidate.combined(2 * multiple, g % 2).trace().centre().clone() / (-2 * g)).round();
+        let mean = (candidate.combined(2 * multiple, g % 2).trace().centre().to_rational() / (-2 * g)).round();
         for step in [0, 1, -1, 2, -2, 3] {
             let half = candidate.combined(multiple, 0).plus_scalar(&Numbers.add(&(&mean).into(), &step.into()));
             let Some(degree) =

@@ -136,12 +136,13 @@ impl Endomorphism {
     pub fn sample(&self, x: &Rational) -> Step<Option<Sample>> {
         let (k, x, Correspondence { equation, action, .. }) = (Numbers, Number::from(x), &self.correspondence);
         let Some(fibre) = self.correspondence.at(&x)? else { return Ok(None) };
-        let (value, g, trace) = (k.evaluate(&equation.f, &x), equation.genus() as i64, action.trace().centre().clone());
+        let (value, g, trace) =
+            (k.evaluate(&equation.f, &x), equation.genus() as i64, action.trace().centre().to_rational());
         let point = Piece { u: vec![k.neg(&x), k.one()], v: vec![value.clone()] };
         let image = Piece { v: k.scaled(&fibre.piece.v, &value), u: fibre.piece.u };
         let divisors = [point, image].map(|piece| OddClass(vec![(Summand::Affine(piece), 1.into())]).divisor());
         let of_factor =
-            |(factor, n): &(Vec<Number>, i64)| (Rational::from(-g * n), k.evaluate(factor, &x).centre().clone());
+            |(factor, n): &(Vec<Number>, i64)| (Rational::from(-g * n), k.evaluate(factor, &x).centre().to_rational());
         Ok(Some(Sample {
             twist: Equation::new(&k.scaled(&equation.f, &value), &[])?.into(),
             divisors: divisors.into_iter().collect::<Result<_, _>>()?,
@@ -149,7 +150,7 @@ impl Endomorphism {
                 .factors
                 .iter()
                 .map(of_factor)
-                .chain([(trace.clone() * -2, value.centre().clone() * 4)])
+                .chain([(trace.clone() * -2, value.centre().to_rational() * 4)])
                 .collect(),
             weights: [-trace, g.into()],
         }))

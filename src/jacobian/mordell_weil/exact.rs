@@ -27,7 +27,7 @@ fn require_small(u: &[Number]) -> Step<()> {
 
 impl Jacobian<Numbers> {
     pub fn of(equation: &Equation) -> Step<Self> {
-        let lead = equation.f[equation.f.len() - 1].centre();
+        let lead = &equation.f[equation.f.len() - 1].centre().to_rational();
         let slope = exact_root(lead, 2).filter(|_| !equation.has_odd_degree()).map(Number::from);
         let mut law = Jacobian::new(Numbers, equation.f.clone(), slope)?;
         law.guard = require_small;

@@ -119,7 +119,7 @@ fn has_square_norm(form: &[Number], [a, b, c]: [i64; 3]) -> bool {
 /// With n the norm of β, its trace t has t² = Tr f + 2n, and tβ = f + n. If t = 0, then β is a multiple of u′.
 fn square_root(f: &[Number], u: &[Number]) -> Step<Option<Vec<Number>>> {
     let (k, f) = (Numbers, Numbers.remainder(f, u));
-    let root = |a: &Number| exact_root(a.centre(), 2).filter(|root| !root.is_zero()).map(Number::from);
+    let root = |a: &Number| a.centre().lend(|a| exact_root(a, 2)).filter(|root| !root.is_zero()).map(Number::from);
     let Some(norm) = root(&k.norm(&f, u)?) else { return Ok(None) };
     for norm in [k.neg(&norm), norm] {
         if let Some(trace) = root(&k.add(&k.trace(&f, u), &k.times(&norm, 2))) {

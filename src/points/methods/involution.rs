@@ -37,7 +37,7 @@ fn fixed_forms(f: &[Number]) -> Step<Vec<Vec<Number>>> {
     let Some(condition) = (2..=middle).map(condition).find(|condition| !condition.is_empty()) else { return Ok(forms) };
     for c in rational_roots(&condition)? {
         watch::poll()?;
-        let at = |i: usize| k.evaluate(&taylor[i], &(&c).into()).centre().clone();
+        let at = |i: usize| k.evaluate(&taylor[i], &(&c).into()).centre().to_rational();
         let Some(n) = (1..=middle).find(|&n| !at(middle + n).is_zero()) else { continue };
         let root = exact_root(&(at(middle - n) / at(middle + n)), n as u32).filter(|d| !d.is_zero());
         for d in root.into_iter().flat_map(|d| [d.clone(), -d]) {

@@ -27,7 +27,7 @@ pub fn obstruction(equation: &Arc<Equation>) -> Result<Option<Obstruction>> {
     let curve = small.equation();
     if !search::points(curve, search::DEFAULT_HEIGHT / 4)?.is_empty() {
         return Ok(None);
-    } else if *curve.f[curve.f.len() - 1].centre() < 0 && !has_real_root(&curve.f)? {
+    } else if curve.f[curve.f.len() - 1].centre().is_negative() && !has_real_root(&curve.f)? {
         return Ok(Some(Obstruction::Real));
     }
     let (Invariants { content, split_primes, .. }, mut base) = (Invariants::new(&curve.f)?, CoprimeBase::default());

@@ -20,8 +20,8 @@ impl PartOfCurve {
     /// Without end, so that any finite set can be avoided.
     pub fn abscissas(&self) -> impl Iterator<Item = Abscissa> {
         std::iter::successors(Some(self.first.clone()), |x| Some(x.clone() + &self.step)).map(|x| {
-            let [x, z] =
-                [&self.disc.top, &self.disc.bottom].map(|form| Numbers.evaluate(form, &(&x).into()).centre().clone());
+            let [x, z] = [&self.disc.top, &self.disc.bottom]
+                .map(|form| Numbers.evaluate(form, &(&x).into()).centre().to_rational());
             Abscissa::of_ratio(x, z)
         })
     }

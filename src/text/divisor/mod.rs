@@ -284,7 +284,7 @@ impl<'a> Reader<'a> {
     /// The point at infinity where (y + h/2)/x^(g+1) tends to a positive rational, if there is one.
     fn positive_infinity(&self) -> Option<Summand> {
         let lead = self.equation.f.last().filter(|lead| lead.is_exact() && lead.field().is_none())?;
-        let root = exact_root(lead.centre(), 2).filter(|_| !self.equation.has_odd_degree())?;
+        let root = lead.centre().lend(|lead| exact_root(lead, 2)).filter(|_| !self.equation.has_odd_degree())?;
         Some(Summand::Infinity(Some(root.into())))
     }
 

@@ -385,7 +385,7 @@ impl<R: Ring> LocalField for Extension<R> {
     }
 
     fn embed(&self, n: &Number) -> Step<Of<R>> {
-        let weights = n.coordinates().map(|c| self.rational(c)).collect::<Step<SmallVec<[_; 4]>>>()?;
+        let weights = n.coordinates().map(|c| c.lend(|c| self.rational(c))).collect::<Step<SmallVec<[_; 4]>>>()?;
         let centre = self.dot(weights.iter().zip(&self.powers_of_theta));
         Ok(if n.is_exact() { centre } else { self.add_error(&centre, self.e * n.precision()) })
     }
