@@ -182,7 +182,7 @@ impl<R: Ring> Expansions<R> {
         let known = k.digits() - series_loss(p, most.max(length));
         let steps = if parameters.is_small::<R>() { length - zeros - 1 } else { 0 };
         let denominators = parameters.kept::<R, _>(most, || Denominators::new(ring, parameters, most, steps))?;
-        // Residues coefficients save time only in GMP's ring.
+        // Short coefficients save time only in GMP's ring.
         let residues = Vec::from_iter(s.iter().map(|c| ring.reduce(c)));
         let power = |mu: i64| match R::IS_FIXED_WIDTH {
             true => PowerCoefficients::of_residues(ring, &residues, mu, &denominators.reciprocals),

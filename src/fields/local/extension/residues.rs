@@ -8,7 +8,7 @@ use crate::runtime::{Step, Stop};
 use rug::Integer;
 use smallvec::SmallVec;
 
-/// The coordinates of an integer in the basis of a tower.
+/// A few residues, such as the coordinates of an integer in the basis of a tower.
 pub type Residues<T> = SmallVec<[T; 3]>;
 
 /// The integers modulo π.
