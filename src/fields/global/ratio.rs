@@ -4,10 +4,10 @@ use rug::{Integer, Rational};
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Ratio(Form);
+pub struct Ratio(Stored);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Form {
+enum Stored {
     Whole(Integer),
     /// Never an integer, so that equal numbers have one form.
     Broken(Rational),
@@ -15,13 +15,13 @@ enum Form {
 
 impl Default for Ratio {
     fn default() -> Self {
-        Ratio(Form::Whole(Integer::new()))
+        Ratio(Stored::Whole(Integer::new()))
     }
 }
 
 impl From<Rational> for Ratio {
     fn from(r: Rational) -> Self {
-        Ratio(if r.is_integer() { Form::Whole(r.into_numer_denom().0) } else { Form::Broken(r) })
+        Ratio(if r.is_integer() { Stored::Whole(r.into_numer_denom().0) } else { Stored::Broken(r) })
     }
 }
 
@@ -29,7 +29,7 @@ macro_rules! from_integers {
     ($($source:ty),*) => {$(
         impl From<$source> for Ratio {
             fn from(n: $source) -> Self {
-                Ratio(Form::Whole(n.into()))
+                Ratio(Stored::Whole(n.into()))
             }
         }
     )*};
@@ -65,22 +65,22 @@ impl fmt::Display for Ratio {
 
 impl Ratio {
     pub fn as_integer(&self) -> Option<&Integer> {
-        if let Form::Whole(n) = &self.0 { Some(n) } else { None }
+        if let Stored::Whole(n) = &self.0 { Some(n) } else { None }
     }
 
     pub fn as_integer_mut(&mut self) -> Option<&mut Integer> {
-        if let Form::Whole(n) = &mut self.0 { Some(n) } else { None }
+        if let Stored::Whole(n) = &mut self.0 { Some(n) } else { None }
     }
 
     pub fn numer(&self) -> &Integer {
         match &self.0 {
-            Form::Whole(n) => n,
-            Form::Broken(r) => r.numer(),
+            Stored::Whole(n) => n,
+            Stored::Broken(r) => r.numer(),
         }
     }
 
     pub fn denom(&self) -> &Integer {
-        if let Form::Broken(r) = &self.0 { r.denom() } else { Integer::ONE }
+        if let Stored::Broken(r) = &self.0 { r.denom() } else { Integer::ONE }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -94,8 +94,8 @@ impl Ratio {
     /// Shows it to a function of GMP's rationals, with no copy.
     pub fn lend<T>(&self, use_it: impl FnOnce(&Rational) -> T) -> T {
         match &self.0 {
-            Form::Whole(n) => use_it(&n.as_rational()),
-            Form::Broken(r) => use_it(r),
+            Stored::Whole(n) => use_it(&n.as_rational()),
+            Stored::Broken(r) => use_it(r),
         }
     }
 
@@ -105,8 +105,8 @@ impl Ratio {
 
     pub fn negated(self) -> Ratio {
         Ratio(match self.0 {
-            Form::Whole(n) => Form::Whole(-n),
-            Form::Broken(r) => Form::Broken(-r),
+            Stored::Whole(n) => Stored::Whole(-n),
+            Stored::Broken(r) => Stored::Broken(-r),
         })
     }
 
