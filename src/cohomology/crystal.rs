@@ -28,11 +28,11 @@ const UNCHECKED_SIZE: f64 = 1000.0;
 type ModelAndWayBack<K> = (Poly<K>, Option<Change<Element<K>>>);
 
 /// The most precise result so far, with its digits.
-struct Kept<T>(Mutex<Option<(i64, Arc<T>)>>);
+struct Sharpest<T>(Mutex<Option<(i64, Arc<T>)>>);
 
-impl<T> Kept<T> {
+impl<T> Sharpest<T> {
     fn new() -> Arc<Self> {
-        Arc::new(Kept(Mutex::new(None)))
+        Arc::new(Sharpest(Mutex::new(None)))
     }
 
     /// `compute` must give the `planned` digits, which are no fewer.
@@ -61,8 +61,8 @@ pub struct Crystal<P: Place = u64> {
     pub equation: Arc<Equation>,
     pub place: Arc<P>,
     pub model: IntegralModel<P>,
-    chain: Arc<Kept<Chain<P::Exported>>>,
-    unit_root: Arc<Kept<Matrix<P::Exported>>>,
+    chain: Arc<Sharpest<Chain<P::Exported>>>,
+    unit_root: Arc<Sharpest<Matrix<P::Exported>>>,
     characteristic: OnceLock<Vec<Integer>>,
     multiplier: OnceLock<Integer>,
     fibre_multiplier: OnceLock<Integer>,
@@ -85,8 +85,8 @@ impl<P: Place> Crystal<P> {
             equation,
             place,
             model,
-            chain: Kept::new(),
-            unit_root: Kept::new(),
+            chain: Sharpest::new(),
+            unit_root: Sharpest::new(),
             characteristic,
             multiplier,
             fibre_multiplier,

@@ -37,7 +37,7 @@ fn by_rho(n: &Integer, steps: u64) -> Result<Option<Integer>> {
 }
 
 /// The x of a point, as (X : Z).
-type Abscissa = [Integer; 2];
+type Projective = [Integer; 2];
 
 /// Montgomery's curve modulo n, by its (A + 2)/4.
 struct EllipticCurve<'a> {
@@ -46,8 +46,9 @@ struct EllipticCurve<'a> {
 }
 
 impl EllipticCurve<'_> {
-    fn sum(&self, a: &Abscissa, b: &Abscissa, difference: &Abscissa) -> Abscissa {
-        let cross = |a: &Abscissa, b: &Abscissa| Integer::from(&a[0] - &a[1]) * Integer::from(&b[0] + &b[1]) % self.n;
+    fn sum(&self, a: &Projective, b: &Projective, difference: &Projective) -> Projective {
+        let cross =
+            |a: &Projective, b: &Projective| Integer::from(&a[0] - &a[1]) * Integer::from(&b[0] + &b[1]) % self.n;
         let (first, second) = (cross(a, b), cross(b, a));
         [
             Integer::from(&first + &second).square() * &difference[1] % self.n,
@@ -55,14 +56,14 @@ impl EllipticCurve<'_> {
         ]
     }
 
-    fn double(&self, [x, z]: &Abscissa) -> Abscissa {
+    fn double(&self, [x, z]: &Projective) -> Projective {
         let (plus, minus) = (Integer::from(x + z).square() % self.n, Integer::from(x - z).square() % self.n);
         let gap = Integer::from(&plus - &minus);
         [plus * &minus % self.n, (minus + &self.constant * &gap) * gap % self.n]
     }
 
-    fn multiple(&self, point: &Abscissa, times: u64) -> Abscissa {
-        let step = |[low, high]: [Abscissa; 2], bit: u32| match times >> bit & 1 {
+    fn multiple(&self, point: &Projective, times: u64) -> Projective {
+        let step = |[low, high]: [Projective; 2], bit: u32| match times >> bit & 1 {
             1 => [self.sum(&low, &high, point), self.double(&high)],
             _ => [self.double(&low), self.sum(&low, &high, point)],
         };
@@ -71,8 +72,8 @@ impl EllipticCurve<'_> {
     }
 
     /// A number that vanishes modulo a prime if the point's order there is a prime between the bound and a multiple of it.
-    fn second_stage(&self, point: &Abscissa, bound: u64, is_composite: &[bool]) -> Result<Integer> {
-        let affine = |[x, z]: &Abscissa| z.clone().invert(self.n).map(|inverse| inverse * x % self.n).ok();
+    fn second_stage(&self, point: &Projective, bound: u64, is_composite: &[bool]) -> Result<Integer> {
+        let affine = |[x, z]: &Projective| z.clone().invert(self.n).map(|inverse| inverse * x % self.n).ok();
         let (twice, mut odd) = (self.double(point), vec![point.clone(), self.multiple(point, 3)]);
         (2..WHEEL as usize / 4 + 1).for_each(|i| odd.push(self.sum(&odd[i - 1], &twice, &odd[i - 2])));
         let is_spoke = |j: u64| [3, 5, 7, 11].iter().all(|p| !j.is_multiple_of(*p));
