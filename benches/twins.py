@@ -29,16 +29,16 @@ def local_heights(genus: int, degree: int, count: int) -> float:
     return best(gp(program))
 
 
-def elliptic() -> None:
+def elliptic(digits: int) -> None:
     setup = (
         "L = List(); forell(e, 5000, 5200, if(#e[3] == 1 && ellconvertname(e[1])[1] % 5"
         " && ellap(ellinit(e[2]), 5) % 5, listput(~L, e)));"
     )
     lines = gp(
-        f"""{setup} foreach(L, e, print("regulator -p 5 --prec 2 --curve '", e[2], "' --generators '", e[3], "'"))"""
+        f"""{setup} foreach(L, e, print("regulator -p 5 --prec {digits} --curve '", e[2], "' --generators '", e[3], "'"))"""
     )
-    peer = pari("foreach(L, e, ellpadicregulator(ellinit(e[2]), 5, 2, e[3]))", setup) / len(lines)
-    compare("a regulator in genus 1 at p = 5 and 2 digits, and `ellpadicregulator`", best(lines), peer)
+    peer = pari(f"foreach(L, e, ellpadicregulator(ellinit(e[2]), 5, {digits}, e[3]))", setup) / len(lines)
+    compare(f"a regulator in genus 1 to O(5^{digits}), and `ellpadicregulator`", best(lines), peer)
 
 
 def at_a_million(options: str) -> Callable[[int], str]:
@@ -61,7 +61,8 @@ if __name__ == "__main__":
     for genus, degree in [(2, 2), (3, 2), (4, 2), (3, 3), (4, 4), (17, 17)]:
         work = f"Mumford pairs of degree {degree} in genus {genus}, and rational points"
         compare(work, local_heights(genus, degree, 2), local_heights(genus, 1, 4))
-    elliptic()
+    elliptic(1)
+    elliptic(2)
     compare(
         "a prime near 10^6 that splits in Q(i), and Q",
         *(ours(at_a_million(text)).cpu for text in ("--field 'a^2 + 1'", "")),

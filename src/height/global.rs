@@ -4,12 +4,12 @@ use super::Choices;
 use super::character::{Character, IdealValue};
 use super::local::local_heights;
 use super::neron::away::{Contribution, contributions};
-use crate::algebra::{Field, LinearAlgebra, Poly, Polynomials};
+use crate::algebra::{Element, Field, LinearAlgebra, Poly, Polynomials};
 use crate::coleman::LocalCurve;
 use crate::curve::support::aligned;
 use crate::curve::{Divisor, Equation};
 use crate::fields::{Attempt, InputPrecision, LocalField, NumberField, Padic, Place, Qp, powers_before_log, refine};
-use crate::kernel::{Big, Matrix, Ring, with_ring};
+use crate::kernel::{Big, Matrix, Ring, valuation, with_ring};
 use crate::runtime::{Result, Step, refuse, threads};
 use std::sync::Arc;
 
@@ -87,7 +87,7 @@ impl GlobalPairings {
             let (base, working) = (p.into(), attempt.working + i64::from(powers_before_log(p, attempt.working)));
             with_ring!(few &base, working, R => {
                 let k = Qp::<R>::new(&base, working);
-                Ok(k.export_all(&self.summarise(&k, &shares, summary)?, choices.digits))
+                Ok(k.export_all(&self.summarise(&k, &shares, summary, attempt.working)?, choices.digits))
             })
         })
     }
@@ -109,12 +109,17 @@ impl GlobalPairings {
         })
     }
 
-    /// The term of each contribution, for each pair. With log p = 0, the cyclotomic ones above p are zero.
-    fn terms<R: Ring>(&self, k: &Qp<R>, shares: &[Share]) -> Step<Matrix<crate::algebra::Element<Qp<R>>>> {
+    /// The term of each contribution, for each pair, to so many digits. With log p = 0, the cyclotomic ones above p are zero.
+    fn terms<R: Ring>(&self, k: &Qp<R>, shares: &[Share], digits: i64) -> Step<Matrix<Element<Qp<R>>>> {
         let term = |(index, (contribution, value)): (usize, &(Contribution, IdealValue))| {
             let site = &contribution.site;
             let value = match value {
-                IdealValue::LogarithmOfNorm => k.times(&k.log(&k.big_integer(&site.base()))?, site.degrees().1 as i64),
+                IdealValue::LogarithmOfNorm => {
+                    // The ring's spare digits would only lengthen the series.
+                    let losses = contribution.symbols.iter().map(|symbol| valuation(symbol.denom(), k.ring.base()));
+                    let unit = k.split(&k.big_integer(&site.base()))?.1;
+                    k.times(&k.log(&k.add_error(&unit, digits + losses.max().unwrap_or(0)))?, site.degrees().1 as i64)
+                }
                 _ => shares
                     .iter()
                     .filter_map(|share| share.values[index].as_ref())
@@ -125,9 +130,9 @@ impl GlobalPairings {
         self.away.iter().enumerate().map(term).collect()
     }
 
-    fn summarise<R: Ring>(&self, k: &Qp<R>, shares: &[Share], summary: Summary) -> Step<Poly<Qp<R>>> {
+    fn summarise<R: Ring>(&self, k: &Qp<R>, shares: &[Share], summary: Summary, digits: i64) -> Step<Poly<Qp<R>>> {
         let local = shares.iter().fold(Vec::new(), |sum, share| k.plus(sum, &k.import_all(&share.heights)));
-        let terms = self.terms(k, shares)?;
+        let terms = self.terms(k, shares, digits)?;
         let heights = terms.iter().fold(local.clone(), |sum, term| k.poly_add(&sum, term));
         Ok(match summary {
             Summary::Heights => heights,

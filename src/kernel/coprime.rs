@@ -18,6 +18,12 @@ static SMALL_PRIMES: LazyLock<Vec<u32>> = LazyLock::new(|| {
     (2..TRIAL_BOUND).filter(is_new).collect()
 });
 
+/// The first of the primes that divides n and is at most its square root.
+fn next_small_factor(n: &Integer, mut primes: impl Iterator<Item = u32>) -> Option<u32> {
+    let Some(word) = n.to_u64() else { return primes.find(|&q| n.is_divisible_u(q)) };
+    primes.take_while(|&q| u64::from(q * q) <= word).find(|&q| word.is_multiple_of(q.into()))
+}
+
 /// Pairwise coprime integers above 1, such that each number added is a product of their powers.
 /// Those below 2^32 are prime.
 #[derive(Default)]
@@ -25,15 +31,10 @@ pub struct CoprimeBase(pub Vec<Integer>);
 
 impl CoprimeBase {
     pub fn add(&mut self, n: &Integer) -> Result<()> {
-        let mut rest = n.clone().abs();
-        for &q in SMALL_PRIMES.iter() {
-            if rest < q * q {
-                break;
-            }
-            if rest.is_divisible_u(q) {
-                rest.remove_factor_mut(&q.into());
-                self.insert(q.into())?;
-            }
+        let (mut rest, mut primes) = (n.clone().abs(), SMALL_PRIMES.iter().copied());
+        while let Some(q) = next_small_factor(&rest, &mut primes).map(Integer::from) {
+            rest.remove_factor_mut(&q);
+            self.insert(q)?;
         }
         self.insert(rest)
     }
@@ -59,7 +60,7 @@ impl CoprimeBase {
         let mut pending = vec![n];
         while let Some(mut n) = pending.pop() {
             watch::poll()?;
-            if n <= 1 {
+            if n <= 1 || self.0.contains(&n) {
                 continue;
             }
             while n.is_perfect_power() {
@@ -76,5 +77,25 @@ impl CoprimeBase {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::valuation;
+    use rug::ops::Pow;
+
+    #[test]
+    fn small_primes_and_their_powers_are_found_on_both_sides_of_a_word() {
+        let primes = [2u32, 3, 65521, 4_294_967_291].map(Integer::from);
+        for exponents in (0..70).flat_map(|twos| (0..5).map(move |last| [twos, 1, last, 1])) {
+            let n = -primes.iter().zip(exponents).map(|(q, e)| q.clone().pow(e)).product::<Integer>();
+            let mut base = CoprimeBase::default();
+            (0..2).for_each(|_| base.add(&n).unwrap());
+            base.0.sort();
+            assert!(base.0.iter().eq(primes.iter().zip(exponents).filter(|(_, e)| *e > 0).map(|(q, _)| q)), "{n}");
+            assert_eq!(primes.each_ref().map(|q| valuation(&n, q)), exponents.map(i64::from));
+        }
     }
 }

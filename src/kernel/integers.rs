@@ -11,7 +11,11 @@ pub fn floor_log(p: u64, n: i64) -> i64 {
 
 /// The valuation of a nonzero integer at `base`.
 pub fn valuation(n: &Integer, base: &Integer) -> i64 {
-    if n.is_divisible(base) { i64::from(n.clone().remove_factor(base).1) } else { 0 }
+    match (n.to_i64(), base.to_u64()) {
+        (Some(n), Some(base @ 2..)) if n != 0 => split_small(n.unsigned_abs(), base).1,
+        _ if n.is_divisible(base) => i64::from(n.clone().remove_factor(base).1),
+        _ => 0,
+    }
 }
 
 /// A positive n as its part prime to p, and its valuation.

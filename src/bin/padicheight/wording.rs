@@ -8,7 +8,8 @@ pub fn flag(name: &str) -> String {
 
 /// "set the option prec to N" becomes "pass --prec N", and "the option prec" becomes "--prec".
 pub fn with_flags(message: &str) -> String {
-    let is_named = |name: &&str| message.split("the option ").skip(1).any(|rest| rest.starts_with(name));
+    let mentions: Vec<&str> = message.split("the option ").skip(1).collect();
+    let is_named = |name: &&str| mentions.iter().any(|rest| rest.starts_with(name));
     let mut names: Vec<&str> = OPTIONS.iter().map(|option| option.name).filter(is_named).collect();
     // The longer first, as p begins prec.
     names.sort_by_key(|name| std::cmp::Reverse(name.len()));
