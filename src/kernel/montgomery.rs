@@ -44,14 +44,13 @@ fn add_words<const L: usize>(a: &[u64; L], b: &[u64; L]) -> [u64; L] {
 }
 
 #[inline(always)]
-fn sub_words<const L: usize>(a: &[u64; L], b: &[u64; L]) -> ([u64; L], bool) {
+fn sub_words<const L: usize>(a: &[u64; L], b: &[u64; L]) -> [u64; L] {
     let mut borrow = false;
-    let difference = std::array::from_fn(|i| {
+    std::array::from_fn(|i| {
         let word;
         (word, borrow) = a[i].borrowing_sub(b[i], borrow);
         word
-    });
-    (difference, borrow)
+    })
 }
 
 fn to_words<const L: usize>(n: &Integer) -> [u64; L] {
@@ -224,10 +223,13 @@ impl<const L: usize> Ring for Montgomery<L> {
         self.sub(&add_words(a, b), &self.words)
     }
 
+    /// For −M ≤ a − b < M. As M has a bit to spare, the top bit of the difference is its sign. A mask from the borrow
+    /// would be compiled to a branch, which the processor cannot predict.
     #[inline(always)]
     fn sub(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        let (difference, negative) = sub_words(a, b);
-        add_words(&difference, &self.words.map(|word| std::hint::select_unpredictable(negative, word, 0)))
+        let difference = sub_words(a, b);
+        let mask = (difference[L - 1].cast_signed() >> 63).cast_unsigned();
+        add_words(&difference, &self.words.map(|word| word & mask))
     }
 
     #[inline(always)]
